@@ -1,0 +1,3 @@
+from fapflow.cli.main import main
+
+main()

@@ -1,0 +1,43 @@
+"""Channel lists as text, such as `134-151, 160`, and the distance between channels."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+from typing import TypeVar
+
+MAX_CHANNEL = 1023
+CHANNEL_KHZ = 200
+# ARFCNs from here up lie below ARFCN 0 in frequency (ER-GSM, R-GSM and E-GSM).
+FIRST_WRAPPED_CHANNEL = 940
+
+Channels = TypeVar("Channels")
+
+
+def position(channel: Channels) -> Channels:
+    """A channel's place in frequency, in 200 kHz steps: 1023 is -1. Takes an int or an int array."""
+    return channel - (MAX_CHANNEL + 1) * (channel >= FIRST_WRAPPED_CHANNEL)  # type: ignore[operator]
+
+
+def parse_channels(text: str) -> tuple[int, ...]:
+    """The sorted channels that `text` names. Raises ValueError with the cause."""
+    channels: set[int] = set()
+    for part in re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", text.strip())):
+        if not part:
+            continue
+        match = re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", part)
+        if not match:
+            raise ValueError(f"{part[:40]!r} is neither a channel nor a range like 134-151")
+        first, last = int(match[1]), int(match[2] or match[1])
+        if max(first, last) > MAX_CHANNEL:
+            raise ValueError(f"{part!r} goes past the last ARFCN, {MAX_CHANNEL}")
+        if first > last:
+            raise ValueError(f"the range {part!r} runs backwards")
+        channels.update(range(first, last + 1))
+    return tuple(sorted(channels))
+
+
+def format_channels(channels: Iterable[int]) -> str:
+    """The shortest text that `parse_channels` reads back as `channels`."""
+    runs = groupby(enumerate(sorted(set(channels))), key=lambda item: item[1] - item[0])
+    spans = ([channel for _, channel in run] for _, run in runs)
+    return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)

@@ -1,0 +1,1 @@
+"""The cost model, the rules and the evaluation of a plan."""

@@ -1,0 +1,1 @@
+"""A network folder: its settings, its validated tables and the generator."""

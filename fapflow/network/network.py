@@ -1,0 +1,40 @@
+"""A validated network: the one form in which the rest of fapflow sees the input."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from fapflow.formats.findings import Finding
+from fapflow.network.settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Every column below is always present, and null where the input gave no value.
+
+    Ids are String, channels and separations Int32, other numbers Float64.
+    """
+
+    name: str
+    settings: Settings
+    # In file order: trx_id, sector_id, site_id (the sector's id where none was given), role ("BCCH" or
+    # "TCH"), channels (the sorted list that the TRX may use, pools and blocks applied), current_channel,
+    # locked (also true outside `[area]`; a locked TRX has a current channel).
+    trxs: pl.DataFrame
+    # One row per sector that has a TRX, in order of its first TRX: sector_id, site_id, latitude,
+    # longitude, x, y, azimuth_deg, traffic_erl, bsic (Int32, decimal 0 to 63), separation.
+    sectors: pl.DataFrame
+    # Unique ordered pairs of different known sectors: sector_id, neighbour_id, handover, min_separation.
+    relations: pl.DataFrame
+    # Unique ordered pairs of different known sectors: victim, interferer, mean_db, std_db, co_probability,
+    # adjacent_probability, weight (never null), samples (Int64). A row with co_probability is costed from
+    # its probabilities, any other from its mean and deviation. Every row counts: rows that
+    # `zero_mean = "ignore"` leaves out are in `rejected`.
+    interference: pl.DataFrame
+    # Rows that were set aside: file, row, victim, interferer, reason, and their values as text.
+    rejected: pl.DataFrame
+    findings: tuple[Finding, ...]
+    input_hash: str
+
+    def __repr__(self) -> str:
+        return f"Network({self.name!r}, {self.sectors.height} sectors, {self.trxs.height} TRXs)"

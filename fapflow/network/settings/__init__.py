@@ -1,0 +1,37 @@
+"""The contents of `network.toml`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from fapflow.network.settings.bsic import BsicSettings
+from fapflow.network.settings.measurements import MeasurementSettings
+from fapflow.network.settings.plan import PlanSettings
+from fapflow.network.settings.radio import AreaSettings, ModelSettings, SeparationSettings
+from fapflow.network.settings.refarm import RefarmSettings
+from fapflow.network.settings.section import ChannelList, Section
+from fapflow.network.settings.solvers import AcoSettings, EaSettings
+
+
+class ValidationSettings(Section):
+    on_invalid: Literal["stop", "set_aside"] = "stop"
+
+
+class Settings(Section):
+    format_version: Literal[1] = 1
+    band: Literal["GSM850", "P-GSM", "E-GSM", "R-GSM", "ER-GSM", "DCS1800", "PCS1900"] | None = None
+    channels: ChannelList | None = None
+    bcch_channels: ChannelList | None = None
+    tch_channels: ChannelList | None = None
+    blocked_channels: ChannelList = ()
+    columns: dict[str, str] = Field(default_factory=dict)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    separation: SeparationSettings = Field(default_factory=SeparationSettings)
+    validation: ValidationSettings = Field(default_factory=ValidationSettings)
+    measurements: MeasurementSettings = Field(default_factory=MeasurementSettings)
+    area: AreaSettings = Field(default_factory=AreaSettings)
+    plan: PlanSettings = Field(default_factory=PlanSettings)
+    aco: AcoSettings = Field(default_factory=AcoSettings)
+    ea: EaSettings = Field(default_factory=EaSettings)
+    bsic: BsicSettings = Field(default_factory=BsicSettings)
+    refarm: RefarmSettings = Field(default_factory=RefarmSettings)

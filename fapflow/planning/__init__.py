@@ -1,0 +1,1 @@
+"""What planners ask for: plans, BSICs, refarming, comparisons and history."""

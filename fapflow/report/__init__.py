@@ -1,0 +1,1 @@
+"""QoS figures, charts and the HTML pages."""

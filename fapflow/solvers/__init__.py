@@ -1,0 +1,1 @@
+"""The search kernel and the solvers. They see arrays only."""

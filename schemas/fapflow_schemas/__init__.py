@@ -1,0 +1,1 @@
+"""pandera models of every table that fapflow reads or writes."""
