@@ -1,0 +1,47 @@
+"""Sectors that a mobile cannot tell apart: the same BCCH and the same BSIC, heard in one place."""
+
+import polars as pl
+
+from fapflow.network.network import Network
+
+
+def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
+    """One row per pair of sectors that must differ in BSIC and do not, and per sector where it shows.
+
+    Columns: rule (neighbours, shared_neighbour or heard_together), sector_id, other_sector_id,
+    heard_in, channel, bsic, locked (both BCCHs are locked, so the plan may not mend it).
+    """
+    if "bsic" not in plan.columns:
+        plan = plan.clear().with_columns(bsic=pl.lit(None, pl.Int32))
+    beacons = plan.filter(pl.col("role") == "BCCH").select("sector_id", "channel", "bsic", "locked")
+    handovers = network.relations.filter("handover")
+    heard = pl.concat(
+        table.select(heard_in=where, sector_id=who, listed=pl.lit(listed))
+        for table, where, who, listed in [
+            (network.sectors, "sector_id", "sector_id", True),
+            (handovers, "sector_id", "neighbour_id", True),
+            (handovers, "neighbour_id", "sector_id", True),
+            (network.interference, "victim", "interferer", False),
+        ]
+    )
+    heard = heard.join(beacons.drop_nulls(), on="sector_id")
+    heard = heard.group_by(pl.exclude("listed")).agg(pl.col("listed").any())
+    heard_in, one, other = pl.col("heard_in"), pl.col("sector_id"), pl.col("sector_id_right")
+    return (
+        heard.join(heard, on=["heard_in", "channel", "bsic"])
+        .filter(one < other)
+        .select(
+            rule=pl.when(~(pl.col("listed") & pl.col("listed_right")))
+            .then(pl.lit("heard_together"))
+            .when((heard_in == one) | (heard_in == other))
+            .then(pl.lit("neighbours"))
+            .otherwise(pl.lit("shared_neighbour")),
+            sector_id=one,
+            other_sector_id=other,
+            heard_in=heard_in,
+            channel="channel",
+            bsic="bsic",
+            locked=pl.col("locked") & pl.col("locked_right"),
+        )
+        .sort("sector_id", "other_sector_id", "heard_in")
+    )

@@ -1,0 +1,127 @@
+"""A plan as a table, whatever form it came in."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+import polars as pl
+
+from fapflow.formats.channels import MAX_CHANNEL, position
+from fapflow.formats.findings import EXAMPLE_ROWS, Finding, InputError, input_error
+from fapflow.model.weights import weighted_trxs
+from fapflow.network.network import Network
+
+
+@runtime_checkable
+class HasPlan(Protocol):
+    @property
+    def plan(self) -> pl.DataFrame: ...
+
+
+AnyPlan = pl.DataFrame | Mapping[str, int] | HasPlan | str | PathLike[str] | None
+
+
+def as_plan(network: Network, plan: AnyPlan) -> pl.DataFrame:
+    """`plan` in the network's TRX order, with the columns of `plan_table`. None is the live plan."""
+    if plan is None:
+        if network.trxs["current_channel"].is_null().all():
+            message, remedy = "no TRX has a current channel", "Name a plan, or fill in the live channels."
+            raise input_error("no_live_plan", "trxs", message, remedy, "current_channel")
+        return plan_table(network, network.trxs["current_channel"])
+    file = "plan"
+    if isinstance(plan, str | PathLike):
+        from fapflow.network.plan_file import read_plan
+
+        file, table = str(plan), read_plan(Path(plan), network.settings)
+    elif isinstance(plan, Mapping):
+        table = pl.DataFrame({"trx_id": list(plan), "channel": list(plan.values())}, strict=False)
+    else:
+        table = plan if isinstance(plan, pl.DataFrame) else plan.plan
+    table = _checked(network, table, file)
+    table = network.trxs.select("trx_id").join(table, on="trx_id", how="left", maintain_order="left")
+    return plan_table(network, table["channel"], table.get_column("bsic", default=None))
+
+
+def plan_table(network: Network, channels: pl.Series, bsics: pl.Series | None = None) -> pl.DataFrame:
+    """The plan that gives the network's TRXs these channels and BSICs, in order.
+
+    Columns: trx_id, sector_id, site_id, role, channel, previous_channel, changed, locked; then bsic and
+    previous_bsic, where the network or the plan has any. A sector that is given no BSIC keeps its own.
+    """
+    channel, previous = pl.col("channel"), pl.col("previous_channel")
+    table = network.trxs.with_columns(channel=channels.cast(pl.Int32), previous_channel="current_channel")
+    table = table.select(
+        *("trx_id", "sector_id", "site_id", "role", channel, previous),
+        changed=(channel != previous).fill_null(False),
+        locked="locked",
+    )
+    if bsics is None and network.sectors["bsic"].is_null().all():
+        return table
+    given = pl.lit(bsics).cast(pl.Int32).drop_nulls().first().over("sector_id")
+    live = network.sectors.select("sector_id", previous_bsic="bsic")
+    return table.join(live, on="sector_id", maintain_order="left").select(
+        *table.columns,
+        pl.coalesce(None if bsics is None else given, "previous_bsic").alias("bsic"),
+        "previous_bsic",
+    )
+
+
+def on_air(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
+    """`weighted_trxs` with the plan's channel and its position, less the TRXs that have no channel."""
+    channel = plan["channel"]
+    trxs = weighted_trxs(network).with_columns(channel, position=position(channel).cast(pl.Int32))
+    return trxs.drop_nulls("channel")
+
+
+def count_changes(network: Network, plan: pl.DataFrame) -> int:
+    """Retunes from the live plan. Channels that only move between like TRXs of a sector are none."""
+    trxs = network.trxs.with_columns(plan["channel"]).drop_nulls("current_channel")
+    alike = ["sector_id", "role", "channels", "locked"]
+    before = trxs.group_by(*alike, channel="current_channel").len("before")
+    after = trxs.group_by(*alike, "channel").len("after")
+    kept = before.join(after, on=[*alike, "channel"]).select(pl.min_horizontal("before", "after").sum())
+    return trxs.height - int(kept.item())
+
+
+def _checked(network: Network, table: pl.DataFrame, file: str) -> pl.DataFrame:
+    for column in "trx_id", "channel":
+        if column not in table.columns:
+            remedy = "A plan has the columns trx_id and channel."
+            raise input_error("missing_column", file, "the column is missing", remedy, column)
+    table = table.with_columns(pl.col("trx_id").cast(pl.String))
+    if "row" not in table.columns:
+        table = table.with_row_index("row", 1)
+    trx_id, known = pl.col("trx_id"), network.trxs.select("trx_id")
+    channel = pl.col("channel").cast(pl.Float64, strict=False)
+    is_channel = (channel.is_between(0, MAX_CHANNEL) & (channel == channel.floor())).fill_null(False)
+    shown = table.select("row", "trx_id", "channel")
+    problems = [
+        ("duplicate_trx", "trx_id", shown.filter(trx_id.is_duplicated()),
+         "a TRX is listed twice", "Keep one row per TRX."),
+        ("unknown_trx", "trx_id", shown.join(known, on="trx_id", how="anti", maintain_order="left"),
+         "a TRX is not in the network", "Check that the plan is for this network, and the ids' spelling."),
+        ("missing_trx", "trx_id", known.join(shown, on="trx_id", how="anti", maintain_order="left"),
+         "a TRX of the network has no row", "Give every TRX a channel."),
+        ("bad_channel", "channel", shown.filter(~is_channel),
+         "a channel is not an ARFCN", f"Use a whole number from 0 to {MAX_CHANNEL}."),
+    ]  # fmt: skip
+    if "bsic" in table.columns:
+        sectors = table.join(network.trxs.select("trx_id", "sector_id"), on="trx_id", maintain_order="left")
+        mixed = sectors.filter(pl.col("bsic").drop_nulls().n_unique().over("sector_id") > 1)
+        problems.append(
+            ("mixed_bsic", "bsic", mixed.select("row", "trx_id", "bsic"),
+             "the TRXs of one sector have different BSICs", "Give each sector one BSIC.")
+        )  # fmt: skip
+    findings = [
+        Finding("error", code, file, message, remedy, column, rows.height, _examples(rows))
+        for code, column, rows, message, remedy in problems
+        if rows.height
+    ]
+    if findings:
+        raise InputError(*findings)
+    return table.select("trx_id", channel.cast(pl.Int32), pl.selectors.by_name("bsic", require_all=False))
+
+
+def _examples(rows: pl.DataFrame) -> tuple[dict[str, object], ...]:
+    return tuple(rows.head(EXAMPLE_ROWS).to_dicts())

@@ -1,0 +1,91 @@
+"""Separation rules, and the places where a plan breaks them."""
+
+import polars as pl
+
+from fapflow.model.matrix import sector_ids
+from fapflow.network.network import Network
+
+_PAIR = ["sector", "is_bcch", "other_sector", "other_is_bcch"]
+# In the order of the `handover` setting.
+_ROLE_PAIRS = {"is_bcch": [True, True, False, False], "other_is_bcch": [True, False, True, False]}
+
+
+def separations(network: Network) -> pl.DataFrame:
+    """The largest separation above 0 between each pair of (sector, role), in both directions.
+
+    Columns: sector, is_bcch, other_sector, other_is_bcch, separation, and the rule that asks for it:
+    sector, site, handover or explicit.
+    """
+    settings, ids = network.settings.separation, sector_ids(network)
+    roles = pl.DataFrame(_ROLE_PAIRS | {"handover_separation": settings.handover})
+    sectors = network.sectors.select("site_id", "separation", sector=pl.col("sector_id").cast(ids))
+    relations = network.relations.with_columns(
+        sector=pl.col("sector_id").cast(ids), other_sector=pl.col("neighbour_id").cast(ids)
+    )
+    in_site = sectors if settings.site else sectors.clear()
+    rules = {
+        "sector": (
+            sectors.with_columns(other_sector="sector"),
+            pl.col("separation").fill_null(settings.sector),
+        ),
+        "site": (
+            in_site.join(in_site.select("site_id", other_sector="sector"), on="site_id").filter(
+                pl.col("sector") != pl.col("other_sector")
+            ),
+            pl.lit(settings.site),
+        ),
+        "handover": (relations.filter("handover"), pl.col("handover_separation")),
+        "explicit": (relations.drop_nulls("min_separation"), pl.col("min_separation")),
+    }
+    rule_names = pl.Enum(list(rules))
+    one_way = pl.concat(
+        pairs.join(roles, how="cross")
+        .select(*_PAIR, separation=separation.cast(pl.Int32), rule=pl.lit(rule, rule_names))
+        .filter(pl.col("separation") > 0)
+        for rule, (pairs, separation) in rules.items()
+    )
+    back = one_way.rename(dict(zip(_PAIR, _PAIR[2:] + _PAIR[:2], strict=True))).select(one_way.columns)
+    both = pl.concat([one_way, back]).sort("separation", "rule", descending=[True, False])
+    return both.unique(_PAIR, keep="first")
+
+
+def broken_rules(network: Network, trxs: pl.DataFrame) -> pl.DataFrame:
+    """One row per unordered TRX pair that is too close, and per TRX on a channel that it may not use.
+
+    `trxs` is `on_air(...)`. Columns: rule (a separation rule, channel or lock), trx_id, sector_id,
+    channel, other_trx_id, other_sector_id, other_channel, separation (the one required) and locked
+    (true where every TRX involved is held by its lock, so that no plan can mend it).
+    """
+    is_held = pl.col("locked") & (pl.col("channel") == pl.col("current_channel"))
+    trxs = trxs.with_columns(held=is_held)
+    side = trxs.select("trx", "sector", "is_bcch", "position")
+    too_close = (
+        separations(network)
+        .filter(pl.col("sector").to_physical() <= pl.col("other_sector").to_physical())
+        .join(side, on=_PAIR[:2])
+        .join(side.select(pl.all().name.prefix("other_")), on=_PAIR[2:])
+        .filter(
+            (pl.col("position") - pl.col("other_position")).abs() < pl.col("separation"),
+            (pl.col("sector") != pl.col("other_sector")) | (pl.col("trx") < pl.col("other_trx")),
+        )
+        .select(pl.col("rule").cast(pl.String), "trx", "other_trx", "separation")
+    )
+    left_its_lock = pl.col("locked") & ~pl.col("held")
+    forbidden = trxs.filter(left_its_lock | ~pl.col("channels").list.contains(pl.col("channel"))).select(
+        "trx", rule=pl.when(left_its_lock).then(pl.lit("lock")).otherwise(pl.lit("channel"))
+    )
+    names = ["trx_id", "sector_id", "channel"]
+    named = trxs.select("trx", "held", *names)
+    return (
+        pl.concat([too_close, forbidden], how="diagonal")
+        .join(named, on="trx")
+        .join(named.select(pl.all().name.prefix("other_")), on="other_trx", how="left")
+        .sort("trx", "other_trx")
+        .select(
+            "rule",
+            *names,
+            *(f"other_{name}" for name in names),
+            "separation",
+            locked=pl.col("held") & pl.col("other_held").fill_null(True),
+        )
+    )
