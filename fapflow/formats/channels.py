@@ -15,7 +15,8 @@ Channels = TypeVar("Channels")
 
 def position(channel: Channels) -> Channels:
     """A channel's place in frequency, in 200 kHz steps: 1023 is -1. Takes an int or an int array."""
-    return channel - (MAX_CHANNEL + 1) * (channel >= FIRST_WRAPPED_CHANNEL)  # type: ignore[operator]
+    below_zero = MAX_CHANNEL + 1 - FIRST_WRAPPED_CHANNEL
+    return (channel + below_zero) % (MAX_CHANNEL + 1) - below_zero  # type: ignore[operator]
 
 
 def parse_channels(text: str) -> tuple[int, ...]:
