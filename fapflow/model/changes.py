@@ -1,0 +1,31 @@
+"""The work that a plan asks for: what differs from the live network."""
+
+import polars as pl
+
+
+def change_list(plan: pl.DataFrame) -> pl.DataFrame:
+    """The rows of a `plan_table` that need work, in the plan's order.
+
+    Columns: trx_id, sector_id, site_id, role, change (new, channel, bsic, or channel and bsic),
+    previous_channel, channel; then previous_bsic and bsic, where the plan has them. A BSIC belongs to
+    the sector, so its change is listed once, on the BCCH.
+    """
+    bsics = ["previous_bsic", "bsic"] if "bsic" in plan.columns else []
+    new_bsic = pl.lit(False)
+    if bsics:
+        row = pl.int_range(pl.len()).over("sector_id")
+        is_carrier = row == (pl.col("role") == "BCCH").arg_max().over("sector_id")
+        new_bsic = is_carrier & pl.col("bsic").ne_missing(pl.col("previous_bsic"))
+    change = (
+        pl.when(pl.col("previous_channel").is_null() & pl.col("channel").is_not_null())
+        .then(pl.lit("new"))
+        .when(pl.col("changed") & new_bsic)
+        .then(pl.lit("channel and bsic"))
+        .when("changed")
+        .then(pl.lit("channel"))
+        .when(new_bsic)
+        .then(pl.lit("bsic"))
+    )
+    names = ["trx_id", "sector_id", "site_id", "role"]
+    changes = plan.select(*names, change.alias("change"), "previous_channel", "channel", *bsics)
+    return changes.drop_nulls("change")
