@@ -1,16 +1,25 @@
 """The contents of `network.toml`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from fapflow.network.settings.bsic import BsicSettings
 from fapflow.network.settings.measurements import MeasurementSettings
+from fapflow.network.settings.osmo_bsc import OsmoBscSettings
 from fapflow.network.settings.plan import PlanSettings
 from fapflow.network.settings.radio import AreaSettings, ModelSettings, SeparationSettings
 from fapflow.network.settings.refarm import RefarmSettings
 from fapflow.network.settings.section import ChannelList, Section
 from fapflow.network.settings.solvers import AcoSettings, EaSettings
+
+
+def _codec(name: str) -> str:
+    try:
+        b"text".decode(name)
+    except (LookupError, UnicodeError):
+        raise ValueError('it should be a code page, such as "cp1250"') from None
+    return name
 
 
 class ValidationSettings(Section):
@@ -24,6 +33,8 @@ class Settings(Section):
     bcch_channels: ChannelList | None = None
     tch_channels: ChannelList | None = None
     blocked_channels: ChannelList = ()
+    # For text files that are not Unicode. Unset: guess the code page, with a warning.
+    encoding: Annotated[str, AfterValidator(_codec)] | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     model: ModelSettings = Field(default_factory=ModelSettings)
     separation: SeparationSettings = Field(default_factory=SeparationSettings)
@@ -35,3 +46,4 @@ class Settings(Section):
     ea: EaSettings = Field(default_factory=EaSettings)
     bsic: BsicSettings = Field(default_factory=BsicSettings)
     refarm: RefarmSettings = Field(default_factory=RefarmSettings)
+    osmo_bsc: OsmoBscSettings = Field(default_factory=OsmoBscSettings)

@@ -1,0 +1,101 @@
+"""From cells as people type them to values. A cell that makes no sense becomes null."""
+
+import re
+
+import polars as pl
+
+from fapflow.formats.channels import parse_channels
+
+_NO_VALUE = ["null", "none", "n/a", "na", "-", "–", "\\n"]
+_YES = ["true", "yes", "y", "t", "on", "x", "1", "1.0", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"]
+_NO = ["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux", "non", "falso"]
+_PADDING = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
+# One mark before exactly three digits: 1,234 is a thousand and more in London, and under 2 in Paris.
+_EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+
+
+def trimmed(cell: pl.Expr) -> pl.Expr:
+    """Text without its padding, and null where nothing is left."""
+    return cell.str.strip_chars(_PADDING).replace("", None)
+
+
+def number(cell: pl.Expr) -> pl.Expr:
+    """Trimmed text as a float. A single point or comma is the decimal mark, and `12%` is 0.12."""
+    text = cell.str.replace(r"^'?[−–-]", "-").str.replace(r"(?i)\s*(%|°|dbm?)$", "")
+    grouped = r"^[-+]?\d{1,3}(%s\d{3}){%d,}(%s\d*)%s$"
+    for group, count, mark, optional in [
+        (r"[\s'’]", 1, "[.,]", "?"),
+        *((",", 2, r"\.", "?"), (",", 1, r"\.", "")),
+        *((r"\.", 2, ",", "?"), (r"\.", 1, ",", "")),
+    ]:
+        is_grouped = text.str.contains(grouped % (group, count, mark, optional))
+        text = pl.when(is_grouped).then(text.str.replace_all(group, "")).otherwise(text)
+    value = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    return pl.when(cell.str.ends_with("%")).then(value / 100).otherwise(value)
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Any column as text. An id that was stored as the number 12 is `12`, not `12.0`."""
+    if isinstance(cells.dtype, pl.List | pl.Array):
+        items = pl.element().cast(pl.String).str.replace(r"\.0$", "").fill_null("null")
+        if not cells.dtype.inner.is_nested():
+            return "[" + cells.cast(pl.List(cells.dtype.inner)).list.eval(items).list.join(",") + "]"
+    elif cells.dtype.is_float() or cells.dtype.is_decimal():
+        return cells.cast(pl.String).str.replace(r"\.0+$", "")
+    try:
+        return cells.cast(pl.String)
+    except pl.exceptions.PolarsError:
+        return pl.Series(cells.name, [None if cell is None else str(cell) for cell in cells], pl.String)
+
+
+def has_value(cells: pl.Series) -> pl.Series:
+    """False for empty cells, and for the words that exports put in their place, such as NULL."""
+    if cells.dtype != pl.String:
+        return cells.is_not_null()
+    return (~cells.str.to_lowercase().is_in(_NO_VALUE)).fill_null(False)
+
+
+def decimal_marks(columns: list[pl.Series]) -> set[str]:
+    """The marks that these columns use, beyond doubt, before decimals."""
+    marks = set()
+    for cells in (cells for cells in columns if cells.dtype == pl.String):
+        clear = cells.filter(~cells.str.contains(_EITHER_WAY))
+        marks |= {mark for mark in ".," if clear.str.contains(rf"^[^{mark}]*[{mark}]\d+\s*%?$").any()}
+    return marks
+
+
+def as_numbers(cells: pl.Series) -> pl.Series:
+    if cells.dtype.is_numeric():
+        return cells.cast(pl.Float64)
+    text = as_text(cells)
+    plain = text.cast(pl.Float64, strict=False)
+    if plain.null_count() == text.null_count():
+        return plain
+    odd = text.filter(plain.is_null()).drop_nulls().unique()
+    values = odd.to_frame("cell").lazy().select(number(pl.col("cell"))).collect().to_series()
+    return plain.fill_null(text.replace_strict(odd, values, default=None, return_dtype=pl.Float64))
+
+
+def is_either_way(cells: pl.Series) -> pl.Series:
+    """True for numbers such as 1,234, whose mark may group thousands or start the decimals."""
+    return as_text(cells).str.contains(_EITHER_WAY).fill_null(False)
+
+
+def as_flags(cells: pl.Series) -> pl.Series:
+    meanings = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+    return as_text(cells).str.to_lowercase().replace_strict(meanings, default=None, return_dtype=pl.Boolean)
+
+
+def as_channel_lists(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The sorted lists, and for each cell that is not one, the cause. Each distinct text is parsed once."""
+    text = as_text(cells)
+    parsed = []
+    for distinct in text.drop_nulls().unique():
+        try:
+            parsed.append((distinct, list(parse_channels(re.sub(r"^[\[({]|[\])}]$", "", distinct))), None))
+        except ValueError as error:
+            parsed.append((distinct, None, str(error)))
+    schema = pl.Schema({"text": pl.String(), "channels": pl.List(pl.Int32), "cause": pl.String()})
+    lookup = pl.DataFrame(parsed, schema, orient="row")
+    found = text.to_frame("text").join(lookup, on="text", how="left", maintain_order="left")
+    return found["channels"], found["cause"]

@@ -1,0 +1,172 @@
+"""Checks a network's tables against each other, and puts them together."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fapflow.formats.findings import Finding, Findings
+from fapflow.formats.table import Table, frame_table
+from fapflow.network.allowed import check_band, lock_outside_area, with_allowed_channels
+from fapflow.network.files import SETTINGS_FILE
+from fapflow.network.fit import check_fit
+from fapflow.network.interference import read_interference, rejected_rows
+from fapflow.network.inventory import read_trxs
+from fapflow.network.layouts import layout
+from fapflow.network.network import Network
+from fapflow.network.periods import merge_periods
+from fapflow.network.sectors import (
+    SECTOR_COLUMNS,
+    merge_sectors,
+    read_relations,
+    read_sectors,
+    sectors_in_inventory,
+)
+from fapflow.network.settings import Settings
+from fapflow.network.settings_file import checked_settings
+
+_TRX_COLUMNS = ["trx_id", "sector_id", "site_id", "role", "channels", "current_channel", "locked"]
+_NO_ROWS = pl.DataFrame(schema={"row": pl.Int64})
+
+
+@dataclass
+class Inputs:
+    """What could be read of a network. A table that could not has left an error in `findings`."""
+
+    settings: Settings
+    findings: Findings
+    trxs: Table | None = None
+    sectors: Table | None = None
+    relations: Table | None = None
+    # Oldest first.
+    interference: list[Table] = field(default_factory=list)
+    reports: Sequence[Path] = ()
+
+    def add(self, kind: str, table: Table) -> None:
+        if kind == "interference":
+            self.interference.append(table)
+        else:
+            setattr(self, kind, table)
+
+
+def build_network(
+    trxs: pl.DataFrame,
+    interference: pl.DataFrame,
+    sectors: pl.DataFrame | None = None,
+    relations: pl.DataFrame | None = None,
+    settings: Settings | Mapping[str, Any] | None = None,
+    name: str = "network",
+) -> Network:
+    """A network from tables in memory, checked like those of a folder. Raises InputError."""
+    findings = Findings()
+    if not isinstance(settings, Settings):
+        settings = checked_settings(settings or {}, findings)
+    inputs, digest = Inputs(settings, findings), hashlib.sha256(settings.model_dump_json().encode())
+    frames = {"trxs": trxs, "sectors": sectors, "relations": relations, "interference": interference}
+    for kind, frame in frames.items():
+        if frame is not None:
+            digest.update(frame.hash_rows().to_numpy().tobytes() if frame.width else b"")
+            with findings.collecting():
+                inputs.add(kind, frame_table(frame, kind, layout(kind, settings), findings))
+    return assemble(inputs, name, digest.hexdigest())
+
+
+def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
+    """Raises InputError with every problem that can be told from the tables that were readable."""
+    settings, findings = inputs.settings, inputs.findings
+    listed = None if inputs.sectors is None else read_sectors(inputs.sectors, settings, findings)
+    trxs = sectors = known = None
+    if inputs.trxs is not None:
+        with findings.collecting():
+            trxs, sectors = _inventory(inputs.trxs, listed, inputs)
+            known = sectors["sector_id"]
+    check_band(settings, findings)
+    relations = read_relations(inputs.relations or Table("relations", _NO_ROWS), known, findings)
+    tables = inputs.interference or [Table("interference", _NO_ROWS)]
+    periods, rejected = map(
+        list, zip(*(read_interference(t, known, settings, findings) for t in tables), strict=True)
+    )
+    findings.raise_errors()
+    assert trxs is not None and sectors is not None
+
+    measured = None
+    if inputs.reports:
+        from fapflow.network.measurements import derive_interference
+
+        with findings.collecting():
+            measured = derive_interference(inputs.reports, trxs, sectors, relations, settings)
+            periods.append(measured.table)
+            rejected.append(measured.rejected)
+            findings.extend(measured.findings)
+        findings.raise_errors()
+    interference = merge_periods([period for period in periods if period.height] or periods[:1], settings)
+    file = tables[0].file if len(tables) == 1 and not measured else "interference"
+    _warn_of_gaps(interference, sectors, file, inputs)
+    return Network(
+        name,
+        settings,
+        trxs,
+        sectors,
+        relations,
+        interference,
+        rejected_rows(*rejected),
+        tuple(findings),
+        input_hash,
+    )
+
+
+def _inventory(
+    table: Table, listed: pl.DataFrame | None, inputs: Inputs
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`Network.trxs` and `Network.sectors`."""
+    settings, findings = inputs.settings, inputs.findings
+    settings_are_whole = not any(f.file == SETTINGS_FILE and f.severity == "error" for f in findings)
+    trxs = read_trxs(table, findings)
+    sectors = sectors_in_inventory(table, settings, findings)
+    sectors = sectors.join(trxs, on="sector_id", how="semi", maintain_order="left")
+    if listed is not None and inputs.sectors is not None:
+        sectors = merge_sectors(sectors, listed, inputs.sectors.file, findings)
+    sectors = sectors.with_columns(pl.col("site_id").fill_null(pl.col("sector_id")))
+    shared = sectors.select("sector_id", "site_id", "blocked_channels", sector_channels="channels")
+    trxs = trxs.drop("site_id").join(shared, on="sector_id", maintain_order="left")
+    trxs = trxs.with_columns(pl.col("channels").fill_null(pl.col("sector_channels")))
+    trxs = lock_outside_area(trxs, settings, findings)
+    # With a setting missing, these would blame the inventory for it.
+    if settings_are_whole:
+        trxs = with_allowed_channels(trxs, settings, table.file, findings)
+        check_fit(trxs, sectors, settings.separation.sector, table.file, findings)
+    return trxs.select(_TRX_COLUMNS), sectors.select(SECTOR_COLUMNS)
+
+
+def _warn_of_gaps(interference: pl.DataFrame, sectors: pl.DataFrame, file: str, inputs: Inputs) -> None:
+    """Data that the plan will have to do without."""
+    model, findings = inputs.settings.model, inputs.findings
+    if interference.is_empty():
+        message = "there is no interference data, so a plan can only keep the separation rules"
+        findings.append(Finding("warning", "no_interference", file, message, "Add measured pairs."))
+    else:
+        unmeasured = sectors.filter(~pl.col("sector_id").is_in(interference["victim"].unique().implode()))
+        message = "a sector has no measurements, so nothing seems to interfere with it"
+        remedy = "Add rows with it as the victim, unless it stands alone."
+        findings.add("warning", "unmeasured_sector", file, unmeasured.select("sector_id"), message, remedy)
+
+    if model.bcch_threshold_db not in (None, model.threshold_db):
+        rows = interference.filter(pl.any_horizontal(pl.col("mean_db", "std_db").is_null()))
+        message = "bcch_threshold_db cannot apply to a pair that has probabilities but no mean and deviation"
+        remedy = "Add mean_db and std_db, or favour BCCHs with bcch_weight."
+        findings.add(
+            "warning", "threshold_without_mean", file, rows.select("victim", "interferer"), message, remedy
+        )
+
+    if model.traffic_weighting or model.load_weighting:
+        rows = sectors.filter(pl.col("traffic_erl").is_null()).select("sector_id")
+        message = (
+            "traffic or load weighting is on, but a sector has no traffic: it counts as average, at full load"
+        )
+        file = inputs.sectors.file if inputs.sectors else SETTINGS_FILE
+        findings.add(
+            "warning", "no_traffic", file, rows, message, "Give traffic_erl in sectors.", "traffic_erl"
+        )

@@ -1,0 +1,127 @@
+"""Which files of a network folder are its input."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+from fapflow.formats.findings import Finding, Findings, closest, input_error
+from fapflow.formats.table import TABLE_SUFFIXES
+from fapflow.network.periods import period_order
+
+SETTINGS_FILE = "network.toml"
+TABLES = ("trxs", "sectors", "relations", "interference")
+REPORT_SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".json", ".jsonl", ".ndjson", ".log")
+
+# Hidden files, Office's lock files, and what editors, browsers and copy tools write before they rename.
+_TEMPORARY = re.compile(r"^[.~#]|~$|\.(tmp|temp|part|partial|filepart|crdownload|swp|bak)(\.\w+)?$", re.I)
+_SYNONYMS = {"cells": "sectors", "neighbours": "relations", "inventory": "trxs", "transceivers": "trxs"}
+
+
+@dataclass
+class Listing:
+    settings: Path | None = None
+    tables: dict[str, Path] = field(default_factory=dict)
+    # The tables in interference/, oldest first, and the files in measurements/.
+    periods: list[Path] = field(default_factory=list)
+    reports: list[Path] = field(default_factory=list)
+    # Second files for one table. They stop a run, so they are part of the input too.
+    rivals: list[Path] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+
+    @property
+    def files(self) -> list[Path]:
+        settings = [self.settings] if self.settings else []
+        return [*settings, *self.tables.values(), *self.rivals, *self.periods, *self.reports]
+
+
+def input_files(folder: str | PathLike[str]) -> list[Path]:
+    """The files that `read_network` reads, in a fixed order."""
+    return list_folder(Path(folder)).files
+
+
+def input_hash(folder: str | PathLike[str]) -> str:
+    """A digest of the input files' names and content. Their dates and the folder's place do not count."""
+    digest = hashlib.sha256()
+    for path in input_files(folder):
+        with path.open("rb") as stream:
+            content = hashlib.file_digest(stream, "sha256").digest()
+        digest.update(bytes(path.relative_to(folder)) + b"\0" + content)
+    return digest.hexdigest()
+
+
+def list_folder(folder: Path) -> Listing:
+    """Raises InputError if `folder` is no folder. Other problems are in the listing's findings."""
+    listing, strays = Listing(), []
+    for path in _entries(folder):
+        name, stem = path.name.lower(), path.stem.lower()
+        if name == "interference" and path.is_dir():
+            listing.periods += sorted(_files_in(path, TABLE_SUFFIXES, listing.findings), key=period_order)
+        elif name == "measurements" and path.is_dir():
+            listing.reports += _files_in(path, REPORT_SUFFIXES, listing.findings)
+        elif name == SETTINGS_FILE and listing.settings is None:
+            listing.settings = path
+        elif name == SETTINGS_FILE:
+            _add_rival(listing, listing.settings, path)
+        elif stem in TABLES and path.suffix.lower() in TABLE_SUFFIXES:
+            if listing.tables.setdefault(stem, path) != path:
+                _add_rival(listing, listing.tables[stem], path)
+        else:
+            strays.append(path)
+    for path in strays:
+        _check_stray(path, listing)
+    return listing
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not _TEMPORARY.search(path.name))
+    except OSError as error:
+        remedy = (
+            "Name a folder with trxs and interference tables. `fapflow import` makes one from other formats."
+        )
+        raise input_error("no_folder", folder, f"no network folder here: {error.strerror}", remedy) from None
+
+
+def _files_in(folder: Path, suffixes: tuple[str, ...], findings: Findings) -> list[Path]:
+    files = []
+    for path in _entries(folder):
+        if path.suffix.lower() in suffixes and not path.is_dir() and path.stem.lower() != "readme":
+            files.append(path)
+        elif path.stem.lower() != "readme" and path.name.lower() not in ("thumbs.db", "desktop.ini"):
+            remedy = f"Only files directly in {folder.name}/ that end in {', '.join(suffixes)} are read."
+            findings.append(
+                Finding("warning", "ignored_file", f"{folder.name}/{path.name}", "not read", remedy)
+            )
+    return files
+
+
+def _add_rival(listing: Listing, first: Path | None, second: Path) -> None:
+    listing.rivals.append(second)
+    message = f"{first and first.name} and {second.name} are two files for the same input"
+    listing.findings.append(Finding("error", "two_files", second.name, message, "Move one of them away."))
+
+
+def _check_stray(path: Path, listing: Listing) -> None:
+    """Warn of a file that looks meant as an input which the folder lacks."""
+    stem = path.name.lower().partition(".")[0]
+    if ".toml" in path.name.lower() or stem == "network":
+        meant = None if listing.settings or path.is_dir() else SETTINGS_FILE
+    elif path.is_dir():
+        like = closest(stem, ["interference", "measurements"], 0.8)
+        meant = like and f"{like}/"
+    else:
+        names = {name: name for name in TABLES} | _SYNONYMS
+        like = closest(stem, names, 0.75) or next((name for name in names if name in stem), None)
+        meant = like and names[like]
+        if meant in listing.tables:
+            return
+        suffix = path.suffix.lower()
+        meant = meant and meant + (
+            suffix if suffix in TABLE_SUFFIXES else " as .csv, .tsv, .xlsx or .parquet"
+        )
+    if meant:
+        message = f"not read: did you mean {meant}?"
+        remedy = "Rename it or save it so, if it is part of the network."
+        listing.findings.append(Finding("warning", "ignored_file", path.name, message, remedy))

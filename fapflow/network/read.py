@@ -1,0 +1,45 @@
+"""Reads a network folder."""
+
+from os import PathLike
+from pathlib import Path
+
+from fapflow.formats.findings import Finding
+from fapflow.formats.table import read_table
+from fapflow.formats.text import file_size
+from fapflow.network.build import Inputs, assemble
+from fapflow.network.files import input_hash, list_folder
+from fapflow.network.layouts import layout
+from fapflow.network.network import Network
+from fapflow.network.settings_file import load_settings
+
+
+def read_network(path: str | PathLike[str]) -> Network:
+    """The validated network in the folder `path`. Its warnings are in `findings`.
+
+    Raises InputError, which lists every problem in every file.
+    """
+    folder = Path(path)
+    listing = list_folder(folder)
+    findings, digest = listing.findings, ""
+    # Hashed first: if a file changes while it is read, the next look at the folder sees a new input.
+    try:
+        digest = input_hash(folder)
+    except OSError:
+        for report in listing.reports:
+            with findings.collecting():
+                file_size(report, report.relative_to(folder).as_posix())
+    settings = load_settings(listing.settings, findings)
+    inputs = Inputs(settings, findings, reports=listing.reports)
+    for kind, table in [*listing.tables.items(), *(("interference", period) for period in listing.periods)]:
+        with findings.collecting():
+            file = table.relative_to(folder).as_posix()
+            inputs.add(kind, read_table(table, file, layout(kind, settings), findings, settings.encoding))
+
+    remedy = "Add {0}.csv, {0}.tsv, {0}.xlsx or {0}.parquet{1}."
+    message = f"the table is missing from {folder}"
+    if "trxs" not in listing.tables:
+        findings.append(Finding("error", "missing_table", "trxs", message, remedy.format("trxs", "")))
+    if "interference" not in listing.tables and not listing.periods and not listing.reports:
+        remedy = remedy.format("interference", ", tables in interference/, or raw reports in measurements/")
+        findings.append(Finding("error", "missing_table", "interference", message, remedy))
+    return assemble(inputs, folder.resolve().name, digest)

@@ -1,0 +1,89 @@
+"""Reads `network.toml`."""
+
+import tomllib
+from collections.abc import Mapping
+from copy import deepcopy
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fapflow.formats.findings import Finding, Findings, closest, input_error
+from fapflow.formats.limits import MAX_SETTINGS_BYTES
+from fapflow.formats.text import read_text
+from fapflow.network.files import SETTINGS_FILE, list_folder
+from fapflow.network.settings import Settings
+
+
+def read_settings(folder: str | PathLike[str]) -> Settings:
+    """The folder's settings, or the defaults if it has none. Raises InputError with every problem."""
+    findings = Findings()
+    settings = load_settings(list_folder(Path(folder)).settings, findings)
+    findings.raise_errors()
+    return settings
+
+
+def load_settings(path: Path | None, findings: Findings) -> Settings:
+    """The settings in `path`, less the bad ones, which go to `findings`."""
+    values: dict[str, Any] = {}
+    if path is not None:
+        with findings.collecting():
+            values = _parse(read_text(path, SETTINGS_FILE, findings, limit=MAX_SETTINGS_BYTES))
+    return checked_settings(values, findings)
+
+
+def checked_settings(values: Mapping[str, Any], findings: Findings) -> Settings:
+    """As `load_settings`. The good settings are kept, so that the tables can still be checked."""
+    try:
+        return Settings.model_validate(dict(values))
+    except ValidationError as error:
+        problems = error.errors()
+    findings.extend(map(_finding, problems))
+    rest = deepcopy(dict(values))
+    for section, *keys in (problem["loc"] for problem in problems if problem["loc"]):
+        if keys and isinstance(rest.get(str(section)), dict):
+            rest[str(section)].pop(keys[0], None)
+        else:
+            rest.pop(str(section), None)
+    try:
+        return Settings.model_validate(rest)
+    except ValidationError:
+        return Settings()
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        remedy = 'Write lines such as channels = "134-151" or sector = 2, with plain quotes around text.'
+        raise input_error("bad_toml", SETTINGS_FILE, f"the file is not valid TOML: {error}", remedy) from None
+
+
+def _finding(problem: ErrorDetails) -> Finding:
+    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    if problem["type"] == "extra_forbidden":
+        return Finding("error", "unknown_setting", SETTINGS_FILE, f"unknown key {key!r}", _suggestion(key))
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if problem["type"] == "model_type":
+        cause = f"it should be a section, with the line [{key}] above its keys"
+    message = f"{key} is {repr(problem['input'])[:80]}: {cause}"
+    return Finding(
+        "error", "bad_setting", SETTINGS_FILE, message, "Correct it, or delete it for the default."
+    )
+
+
+def _suggestion(key: str) -> str:
+    sections = {"": list(Settings.model_fields)}
+    for name, field in Settings.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            sections[name] = list(field.annotation.model_fields)
+    section, _, name = key.rpartition(".")
+    here = sections.get(section, [])
+    for home, names in sections.items():
+        if name in names:
+            return f"Did you mean to put {name} {f'under [{home}]' if home else 'above the first [section]'}?"
+    if like := closest(name, here):
+        return f"Did you mean {like}?"
+    return f"The keys here are {', '.join(here)}."
