@@ -1,0 +1,46 @@
+"""Everything that the report and the terminal say about a plan, worked out once."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from fapflow.formats.findings import Finding
+from fapflow.model.capacity import shortages
+from fapflow.model.evaluation import Evaluation, evaluate
+from fapflow.network.network import Network
+from fapflow.report.qos import Qos, predict_qos
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    network: Network
+    evaluation: Evaluation
+    # The live plan's evaluation: None where there is no live plan, and where it is the plan itself.
+    live: Evaluation | None
+    is_live: bool
+    qos: Qos
+    shortages: tuple[Finding, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """The figures and every fault, as JSON values."""
+        return {
+            "format_version": 1,
+            "input_hash": self.network.input_hash,
+            **_audit(self.evaluation, self.qos.below_threshold),
+            "shortages": [asdict(finding) for finding in self.shortages],
+            "live": self.live and _audit(self.live, self.qos.previous_below_threshold),
+        }
+
+
+def assess(network: Network, evaluation: Evaluation) -> Assessment:
+    plan = evaluation.plan
+    is_live = all(plan[name].equals(plan[f"previous_{name}"]) for name in ("channel", "bsic") if name in plan)
+    live = evaluate(network) if plan["previous_channel"].count() and not is_live else None
+    return Assessment(network, evaluation, live, is_live, predict_qos(network, plan), shortages(network))
+
+
+def _audit(evaluation: Evaluation, below_threshold: float | None) -> dict[str, Any]:
+    return evaluation.summary() | {
+        "below_threshold": below_threshold,
+        "broken_rules": evaluation.broken_rules.to_dicts(),
+        "bsic_conflicts": evaluation.bsic_conflicts.to_dicts(),
+    }

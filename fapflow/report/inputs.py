@@ -1,0 +1,71 @@
+"""The report's section on what the plan was made from: the data's quality and the settings in force."""
+
+from fapflow.formats.channels import format_channels
+from fapflow.network.network import Network
+from fapflow.report.blocks import Facts, Findings, Section
+from fapflow.report.wording import counted, thresholds
+
+NAMED_IDS = 30
+
+
+def input_section(network: Network) -> Section:
+    note = "Each with its first rows." if network.findings else "No problems were found in the input."
+    findings = Findings("Data quality", network.findings, note)
+    return Section("Input", [findings, _channels_and_rules(network), _model(network)])
+
+
+def _channels_and_rules(network: Network) -> Facts:
+    settings, separation = network.settings, network.settings.separation
+    overrides = network.sectors["separation"].count()
+    own = f"; set apart for {counted(overrides, 'sector')}" if overrides else ""
+    role_pairs = ("BCCH→BCCH", "BCCH→TCH", "TCH→BCCH", "TCH→TCH")
+    handover = ", ".join(f"{roles} {gap}" for roles, gap in zip(role_pairs, separation.handover, strict=True))
+    area = [
+        _named(noun, ids)
+        for noun, ids in (("site", settings.area.sites), ("sector", settings.area.sectors))
+        if ids
+    ]
+    values = {
+        "Band": settings.band or "not given",
+        "BCCH channels": _pool(network, "BCCH"),
+        "TCH channels": _pool(network, "TCH"),
+        "Blocked everywhere": format_channels(settings.blocked_channels) or "none",
+        "Sector separation": f"{separation.sector}{own}",
+        "Site separation": str(separation.site or "none"),
+        "Handover separation": handover if any(separation.handover) else "none",
+        "Explicit separations": counted(network.relations["min_separation"].count(), "relation"),
+        "Planned area": "; ".join(area) or "the whole network",
+        "Locked": counted(int(network.trxs["locked"].sum()), "TRX"),
+        "Permitted NCCs": format_channels(settings.bsic.nccs),
+    }
+    return Facts("Channels and rules in force", values)
+
+
+def _pool(network: Network, role: str) -> str:
+    """The channels that some TRX of this role may use, and how many TRXs have only a part of them."""
+    lists = network.trxs.filter(role=role)["channels"]
+    pool = lists.unique().explode().drop_nulls().unique()
+    narrower = int((lists.list.len() < len(pool)).sum())
+    blocked = f"; some are blocked for {counted(narrower, 'TRX')}" if narrower else ""
+    return f"{format_channels(pool)}{blocked}" or "none"
+
+
+def _model(network: Network) -> Facts:
+    model = network.settings.model
+    values = {
+        "C/I threshold": thresholds(network.settings),
+        "Adjacent-channel rejection": f"{model.adjacent_rejection_db:g} dB",
+        "Cost of a certain clash": f"{model.scale:g}",
+        "Weight of BCCH victims": f"{model.bcch_weight:g}",
+        "Weighted by victim's traffic": "yes" if model.traffic_weighting else "no",
+        "Weighted by interferer's load": "yes" if model.load_weighting else "no",
+        "Measured sector pairs": f"{network.interference.height:,}",
+        "Rows set aside": f"{network.rejected.height:,}",
+        "Input hash": network.input_hash,
+    }
+    return Facts("Model and data", values)
+
+
+def _named(noun: str, ids: list[str]) -> str:
+    rest = " and the others in network.toml" if len(ids) > NAMED_IDS else ""
+    return f"{counted(len(ids), noun)}: {', '.join(ids[:NAMED_IDS])}{rest}"

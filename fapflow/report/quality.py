@@ -1,0 +1,177 @@
+"""The report's sections on predicted quality: overall, per sector and per TRX."""
+
+import numpy as np
+import polars as pl
+
+from fapflow.report.assessment import Assessment
+from fapflow.report.blocks import COLOURS, GREY, Block, Bullets, Chart, Section, Table, chart_text
+from fapflow.report.quality_classes import CLASS_LIMITS, CLASS_NAMES
+from fapflow.report.sector_map import sector_map
+from fapflow.report.wording import counted, thresholds
+
+WORST_SECTORS = 15
+CURVE_POINTS = 400
+# A smaller rise would show as 0.00.
+LEAST_WORSENING = 0.00005
+
+_BELOW = "Traffic below threshold (%)"
+_SECTOR_FILE = "fapflow plan writes every sector's figures to sector_qos.parquet."
+
+
+def quality_section(assessment: Assessment) -> Section:
+    blocks = [
+        _distribution(assessment),
+        _trx_curve(assessment),
+        sector_map(assessment),
+        _assumptions(assessment),
+    ]
+    return Section("Predicted quality", blocks)
+
+
+def sectors_section(assessment: Assessment) -> Section:
+    sectors = assessment.qos.sectors.sort(
+        "below_threshold", "interference", descending=True, nulls_last=True, maintain_order=True
+    )
+    note = "In brackets: the part of the sector's interference that each interferer causes."
+    rows = _sector_rows(sectors, compare=assessment.live is not None)
+    blocks: list[Block] = [
+        *_worst_chart(assessment, sectors),
+        Table("Sectors, worst first", rows, note, decimals={"Interference": 3}, whole_list=_SECTOR_FILE),
+    ]
+    if assessment.live:
+        change = pl.col("Change (points)")
+        worse = rows.filter(change >= 100 * LEAST_WORSENING).sort(
+            change, descending=True, maintain_order=True
+        )
+        blocks.append(
+            Table(
+                "Sectors that got worse",
+                worse,
+                f"{worse.height:,} of {counted(rows.height, 'sector')}, the largest rise first.",
+                decimals={"Interference": 3},
+                whole_list=_SECTOR_FILE,
+            )
+        )
+    return Section("Sectors", [*blocks, _trx_table(assessment)])
+
+
+def _plans(assessment: Assessment) -> list[tuple[str, str, str]]:
+    """The name, the column and the colour of each plan that a chart shows."""
+    live = [("Live plan", "previous_below_threshold", GREY)] if assessment.live else []
+    return [*live, ("This plan", "below_threshold", COLOURS[0])]
+
+
+def _distribution(assessment: Assessment) -> Chart:
+    traces = []
+    for name, column, colour in _plans(assessment):
+        classes = np.digitize(assessment.qos.sectors[column].drop_nulls(), CLASS_LIMITS)
+        counts = np.bincount(classes, minlength=len(CLASS_NAMES)).tolist()
+        bars = {
+            "type": "bar",
+            "x": CLASS_NAMES,
+            "y": counts,
+            "texttemplate": "%{y:,}",
+            "textposition": "outside",
+        }
+        traces.append(bars | {"name": name, "marker": {"color": colour}, "cliponaxis": False})
+    layout = {"xaxis": {"type": "category"}, "yaxis": {"showticklabels": False, "showgrid": False}}
+    return Chart("Sectors by quality", traces, "Traffic below threshold", "Sectors", layout)
+
+
+def _trx_curve(assessment: Assessment) -> Chart:
+    # Denser towards the worst TRXs, where the curve is steep.
+    ranks = np.linspace(0, 1, CURVE_POINTS) ** 2
+    traces = [
+        {
+            "name": name,
+            "x": (100 * ranks).round(3).tolist(),
+            "y": (100 * np.quantile(assessment.qos.trxs[column].drop_nulls(), 1 - ranks)).round(3).tolist(),
+            "line": {"color": colour},
+            "hovertemplate": "The worst %{x:.1f}% of TRXs: %{y:.2f}% or more",
+        }
+        for name, column, colour in _plans(assessment)
+    ]
+    return Chart(
+        "TRXs by quality", traces, "TRXs, worst first (%)", _BELOW, {"yaxis": {"rangemode": "nonnegative"}}
+    )
+
+
+def _worst_chart(assessment: Assessment, sectors: pl.DataFrame) -> list[Chart]:
+    worst = sectors.filter(pl.col("below_threshold") > 0).head(WORST_SECTORS)
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": [chart_text(sector_id) for sector_id in worst["sector_id"]],
+            "y": (100 * worst[column]).to_list(),
+            "marker": {"color": colour},
+            "hovertemplate": "%{x}: %{y:.2f}%",
+        }
+        for name, column, colour in _plans(assessment)
+    ]
+    chart = Chart("The worst sectors", traces, "Sector", _BELOW, {"xaxis": {"type": "category"}}, wide=True)
+    return [chart] if worst.height else []
+
+
+def _shares(compare: bool) -> dict[str, pl.Expr]:
+    share, previous = 100 * pl.col("below_threshold"), 100 * pl.col("previous_below_threshold")
+    comparison = {"Live plan (%)": previous, "Change (points)": share - previous}
+    return {"Below threshold (%)": share} | (comparison if compare else {})
+
+
+def _traffic(table: pl.DataFrame) -> dict[str, str]:
+    return {"Traffic (Erl)": "traffic_erl"} if table["traffic_erl"].count() else {}
+
+
+def _sector_rows(sectors: pl.DataFrame, compare: bool) -> pl.DataFrame:
+    interferers = [
+        ", ".join(f"{name} ({share:.0%})" for name, share in zip(names, shares, strict=True))
+        for names, shares in sectors.select("main_interferers", "main_interferer_shares").iter_rows()
+    ]
+    return sectors.select(
+        Sector="sector_id",
+        Site="site_id",
+        TRXs="trxs",
+        **_traffic(sectors),
+        **_shares(compare),
+        Interference="interference",
+    ).with_columns(pl.Series("Main interferers", interferers))
+
+
+def _trx_table(assessment: Assessment) -> Table:
+    trxs = assessment.qos.trxs.sort("below_threshold", descending=True, nulls_last=True, maintain_order=True)
+    rows = trxs.select(
+        TRX="trx_id",
+        Sector="sector_id",
+        Role="role",
+        Channel="channel",
+        **_shares(compare=assessment.live is not None),
+        Interference="interference",
+    )
+    whole_list = f"The other TRXs are no worse. {_SECTOR_FILE}"
+    return Table("TRXs, worst first", rows, decimals={"Interference": 3}, whole_list=whole_list)
+
+
+def _assumptions(assessment: Assessment) -> Bullets:
+    network = assessment.network
+    traffic = network.sectors["traffic_erl"]
+    weighting = "The network gives no traffic, so every TRX counts alike."
+    if traffic.sum():
+        weighting = "A sector's traffic is spread evenly over its TRXs, and the overall share is by traffic."
+        if traffic.null_count():
+            weighting += f" Average traffic per TRX stands in for {counted(traffic.null_count(), 'sector')}."
+    load = "Every TRX transmits all the time."
+    if network.settings.model.load_weighting:
+        load = "A BCCH transmits all the time, and a TCH in proportion to its traffic."
+    return Bullets(
+        "What the prediction assumes",
+        [
+            f"The figure is the share of downlink traffic whose C/I is below {thresholds(network.settings)}.",
+            "C/I is Gaussian with each pair's measured mean and deviation, unless the input gives a "
+            "probability. Pairs that were not measured do not interfere.",
+            "Interferers act independently, and their powers are not added.",
+            weighting,
+            f"{load} Frequency hopping, power control and DTX are not modelled, so the figure is better "
+            "for comparing plans than for forecasting a drive test.",
+        ],
+    )

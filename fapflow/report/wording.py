@@ -1,0 +1,46 @@
+"""Figures and names as a planner reads them."""
+
+import polars as pl
+
+from fapflow.model.bsic import BCCS
+from fapflow.network.settings import Settings
+
+RULE_NAMES = {
+    "sector": "sector separation",
+    "site": "site separation",
+    "handover": "handover separation",
+    "explicit": "explicit separation",
+    "channel": "channel not allowed",
+    "lock": "locked TRX retuned",
+}
+# A conflict between two sectors goes on to name the sector in which it shows.
+CONFLICT_REASONS = {
+    "neighbours": "neighbours, confused in",
+    "shared_neighbour": "both are neighbours of",
+    "heard_together": "both are heard in",
+    "ncc": "the NCC is not permitted",
+}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(interference: float) -> str:
+    return f"{interference:,.3f}"
+
+
+def percent(share: float) -> str:
+    return f"{share:.2%}"
+
+
+def thresholds(settings: Settings) -> str:
+    model = settings.model
+    on_bcch = "" if model.bcch_threshold_db is None else f" ({model.bcch_threshold_db:g} dB on a BCCH)"
+    return f"{model.threshold_db:g} dB{on_bcch}"
+
+
+def bsic_text(column: str) -> pl.Expr:
+    """Such as `39 (4-7)`: with its NCC and BCC, a BSIC cannot be read in the wrong notation."""
+    bsic = pl.col(column)
+    return pl.format("{} ({}-{})", bsic, bsic // BCCS, bsic % BCCS)
