@@ -20,6 +20,11 @@ def period_order(path: Path) -> tuple[list[str | int], str]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
 
 
+def off_zero(mean_db: pl.Expr) -> pl.Expr:
+    """A measured mean as a table must hold it: there, exactly 0 stands for no data."""
+    return mean_db.replace(0.0, 0.001)
+
+
 def merge_periods(tables: Sequence[pl.DataFrame], settings: Settings) -> pl.DataFrame:
     """Pool valid interference tables, given oldest first, as if their samples had been taken together.
 

@@ -51,7 +51,7 @@ class City:
         east, north = (spots_m[:, :, None, axis] - self.position_m[nearby, axis] for axis in (0, 1))
         # Okumura-Hata for a city at 900 MHz, with masts 30 m high.
         path_loss = 126.4 + 35.2 * np.log10(np.sqrt(east**2 + north**2 + 30.0**2) / 1000)
-        # Each site reads the field from a start of its own, so its shadows are smooth but not its neighbour's.
+        # Each site reads the field from its own start, so its shadows are smooth but unlike its neighbour's.
         cell = (spots_m // _TERRAIN_CELL_M).astype(np.int64)
         x, y = (
             (cell[:, :, None, axis] + self.terrain_start[nearby, axis]) % _TERRAIN_CELLS for axis in (0, 1)

@@ -8,6 +8,7 @@ import polars as pl
 from fapflow.network.generator.city import SECTORS_PER_SITE, City, build_city
 from fapflow.network.generator.live_plan import MAX_TRXS, bsics, handover_relations, live_channels
 from fapflow.network.generator.mobiles import simulate_reports, statistics
+from fapflow.network.periods import off_zero
 
 REPORTS_PER_SECTOR = 330
 
@@ -18,6 +19,8 @@ _ERL_PER_TRX = 5.2
 @dataclass(frozen=True, eq=False)
 class Simulation:
     city: City
+    seed: int
+    reports_per_sector: int
     # trxs, sectors, relations and interference.
     tables: dict[str, pl.DataFrame]
 
@@ -57,10 +60,9 @@ def simulate(sectors: int, seed: int, reports_per_sector: int = REPORTS_PER_SECT
         "relations": relations.select(pairs).rename({"victim": "sector_id", "interferer": "neighbour_id"}),
         "interference": interference.with_columns(
             *pairs,
-            # In a table, a mean of exactly 0 stands for no data.
-            pl.col("mean_db").round(2).replace(0.0, 0.01),
+            off_zero(pl.col("mean_db").round(2)),
             pl.col("std_db").round(2),
             pl.col("weight").round_sig_figs(3),
         ),
     }
-    return Simulation(city, tables)
+    return Simulation(city, seed, reports_per_sector, tables)

@@ -1,0 +1,33 @@
+"""`fapflow derive`"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fapflow.formats.findings import input_error
+
+log = logging.getLogger(__name__)
+
+
+def command(
+    network: Annotated[Path, typer.Argument(metavar="NETWORK", help="The network's folder.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The table to create: NAME.csv or NAME.parquet.")],
+) -> None:
+    """Save the interference table that a network's raw reports give, to keep it past a retune."""
+    from fapflow.network.measurements.archive import save_measured
+    from fapflow.network.read import read_network
+
+    if out.suffix not in (".csv", ".parquet"):
+        raise input_error("unknown_format", out, "the name gives no format", "End it in .csv or .parquet.")
+    if out.exists():
+        raise input_error("file_exists", out, "it exists already, and is not overwritten", "Name a new file.")
+    read = read_network(network)
+    if read.measured is None:
+        raise input_error("no_reports", network, "there are no raw reports", "Put them in measurements/.")
+    for finding in read.measured.findings:
+        log.warning("%s", finding)
+    save_measured(read.measured, out)
+    print(f"Wrote {out}: {read.measured.table.height:,} measured pairs.")
+    print("Once it is in interference/, move the raw reports away, or they count twice.")
