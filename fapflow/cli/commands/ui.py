@@ -1,0 +1,45 @@
+"""`fapflow ui`"""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fapflow.cli.status import FAILED
+from fapflow.formats.findings import input_error
+
+
+def command(
+    networks_dir: Annotated[
+        Path | None,
+        typer.Argument(
+            envvar="FAPFLOW_NETWORKS_DIR",
+            help="A folder of network folders, or one network. By default ./data, or else this folder.",
+        ),
+    ] = None,
+    port: Annotated[int, typer.Option(min=1, max=65534, metavar="P", help="The Dagster UI's port.")] = 3000,
+    download_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, metavar="P", help="By default the port after the UI's.")
+    ] = None,
+    public_url: Annotated[
+        str | None,
+        typer.Option(
+            envvar="FAPFLOW_PUBLIC_URL", metavar="URL", help="The download server's address behind a proxy."
+        ),
+    ] = None,
+) -> None:
+    """Run the Dagster UI, its daemon and the download server on 127.0.0.1."""
+    networks_dir = networks_dir or Path("data" if Path("data").is_dir() else ".")
+    if not networks_dir.is_dir():
+        remedy = "Name the folder that holds your network folders. `fapflow generate` makes one to try."
+        raise input_error("no_folder", networks_dir, "there is no such folder", remedy)
+    if public_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", public_url):
+        remedy = "Write it like https://plans.example.org/downloads."
+        raise input_error("bad_url", "", f"the public URL {public_url!r} is not an http(s) address", remedy)
+
+    from fapflow.cli.servers.supervisor import HOST, serve
+
+    download_port = download_port or port + 1
+    if not serve(networks_dir.resolve(), port, download_port, public_url or f"http://{HOST}:{download_port}"):
+        raise typer.Exit(FAILED)
