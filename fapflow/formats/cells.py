@@ -12,6 +12,8 @@ _NO = ["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux", "no
 _PADDING = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
 # One mark before exactly three digits: 1,234 is a thousand and more in London, and under 2 in Paris.
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+# Each thousands separator, and the ending that leaves no doubt that it is one.
+_THOUSANDS = {r"[\s'’]": r"([.,]\d*)?", ",": r"\.\d*|,\d{3}", r"\.": r",\d*|\.\d{3}"}
 
 
 def trimmed(cell: pl.Expr) -> pl.Expr:
@@ -19,19 +21,17 @@ def trimmed(cell: pl.Expr) -> pl.Expr:
     return cell.str.strip_chars(_PADDING).replace("", None)
 
 
-def number(cell: pl.Expr) -> pl.Expr:
+def _number(cell: pl.Expr) -> pl.Expr:
     """Trimmed text as a float. A single point or comma is the decimal mark, and `12%` is 0.12."""
-    text = cell.str.replace(r"^'?[−–-]", "-").str.replace(r"(?i)\s*(%|°|dbm?)$", "")
-    grouped = r"^[-+]?\d{1,3}(%s\d{3}){%d,}(%s\d*)%s$"
-    for group, count, mark, optional in [
-        (r"[\s'’]", 1, "[.,]", "?"),
-        *((",", 2, r"\.", "?"), (",", 1, r"\.", "")),
-        *((r"\.", 2, ",", "?"), (r"\.", 1, ",", "")),
-    ]:
-        is_grouped = text.str.contains(grouped % (group, count, mark, optional))
-        text = pl.when(is_grouped).then(text.str.replace_all(group, "")).otherwise(text)
-    value = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    return pl.when(cell.str.ends_with("%")).then(value / 100).otherwise(value)
+    text = cell.str.normalize("NFKC").str.replace(r"^'?[−–-]", "-").str.replace(r"(?i)\s*(%|°|dbm?)$", "")
+    for separator, rest in _THOUSANDS.items():
+        is_grouped = text.str.contains(rf"^[-+]?\d{{1,3}}({separator}\d{{3}})+({rest})$")
+        text = pl.when(is_grouped).then(text.str.replace_all(separator, "")).otherwise(text)
+    text = text.str.replace(",", ".", literal=True)
+    value = text.cast(pl.Float64, strict=False)
+    # Shifted as text, so that 1.1% is the same float as 0.011.
+    shifted = (text + "e-2").cast(pl.Float64, strict=False)
+    return pl.when(cell.str.ends_with("%")).then(shifted.fill_null(value / 100)).otherwise(value)
 
 
 def as_text(cells: pl.Series) -> pl.Series:
@@ -46,6 +46,13 @@ def as_text(cells: pl.Series) -> pl.Series:
         return cells.cast(pl.String)
     except pl.exceptions.PolarsError:
         return pl.Series(cells.name, [None if cell is None else str(cell) for cell in cells], pl.String)
+
+
+def as_id(cells: pl.Series) -> pl.Series:
+    """As text, with each accent as one character: some systems write it as two."""
+    text = as_text(cells)
+    is_ascii = text.str.len_bytes().sum() == text.str.len_chars().sum()
+    return text if is_ascii else text.str.normalize("NFC")
 
 
 def has_value(cells: pl.Series) -> pl.Series:
@@ -72,7 +79,7 @@ def as_numbers(cells: pl.Series) -> pl.Series:
     if plain.null_count() == text.null_count():
         return plain
     odd = text.filter(plain.is_null()).drop_nulls().unique()
-    values = odd.to_frame("cell").lazy().select(number(pl.col("cell"))).collect().to_series()
+    values = odd.to_frame("cell").lazy().select(_number(pl.col("cell"))).collect().to_series()
     return plain.fill_null(text.replace_strict(odd, values, default=None, return_dtype=pl.Float64))
 
 

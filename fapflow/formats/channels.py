@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import TypeVar
 
-MAX_CHANNEL = 1023
+from fapflow_schemas.limits import MAX_CHANNEL
+
 CHANNEL_KHZ = 200
 # ARFCNs from here up lie below ARFCN 0 in frequency (ER-GSM, R-GSM and E-GSM).
 FIRST_WRAPPED_CHANNEL = 940
@@ -22,7 +23,7 @@ def position(channel: Channels) -> Channels:
 def parse_channels(text: str) -> tuple[int, ...]:
     """The sorted channels that `text` names. Raises ValueError with the cause."""
     channels: set[int] = set()
-    for part in re.split(r"[,;\s]+", re.sub(r"\s*[-–]\s*", "-", text.strip())):
+    for part in re.split(r"[,; ]+", re.sub(r" ?[-–] ?", "-", " ".join(text.split()))):
         if not part:
             continue
         match = re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", part)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from fapflow.formats.cells import trimmed
+from fapflow.formats.csv_writer import unescaped
 from fapflow.formats.findings import Findings, InputError, input_error
 from fapflow.formats.headers import Layout
 from fapflow.formats.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, check_limit
@@ -32,7 +34,8 @@ def sniff(text: str, file: str, layout: Layout) -> Dialect:
         raise empty_file(file)
     declared = re.match(r'"?sep=([\t -~])"?[,;\t]*$', head.partition("\n")[0], re.IGNORECASE)
     candidates = []
-    for separator in declared[1] if declared and declared[1] not in '" ' else _SEPARATORS:
+    present = [separator for separator in _SEPARATORS if separator in head] or [","]
+    for separator in declared[1] if declared and declared[1] not in '" ' else present:
         reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
         rows: list[Dialect] = []
         try:
@@ -66,6 +69,9 @@ def read_cells(text: str, file: str, dialect: Dialect, wanted: list[int]) -> pl.
         cells = _split_any(body, file, dialect, wanted)
     if not body.endswith("\n"):
         _check_last_row(body, file, dialect, cells.height)
+    # Looking for guards in every cell would take half of the time.
+    if '="' in body or "'" in body:
+        cells = cells.with_columns(unescaped(trimmed(pl.all())))
     return cells.with_row_index("row", dialect.header_row + 1)
 
 

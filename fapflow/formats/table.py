@@ -9,7 +9,6 @@ import pyarrow.parquet as pq
 
 from fapflow.formats.cells import as_numbers, as_text, trimmed
 from fapflow.formats.csv_reader import empty_file, read_cells, sniff
-from fapflow.formats.csv_writer import unescaped
 from fapflow.formats.findings import Findings, input_error
 from fapflow.formats.headers import Cells, Layout
 from fapflow.formats.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, check_limit
@@ -17,6 +16,8 @@ from fapflow.formats.text import damaged, file_size, read_text
 from fapflow.formats.xlsx_reader import read_sheet
 
 TABLE_SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx")
+
+_DATE = r"^\d{4}-\d\d-\d\d 00:00:00"
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,13 @@ def read_table(
         sheet, index = read_sheet(path, file, layout, path.stem)
         header, cells = sheet.row(index), sheet.with_row_index("row", 1).slice(index + 1)
         places = layout.columns(header, file, index + 1, findings)
+        _warn_of_dates(cells, places, file, findings)
     else:
         text = read_text(path, file, findings, encoding)
         dialect = sniff(text, file, layout)
         header = dialect.header
         places = layout.columns(header, file, dialect.header_row, findings)
         cells = read_cells(text, file, dialect, list(places.values()))
-        cells = cells.with_columns(unescaped(trimmed(pl.col(pl.String))))
     return named_table(cells, file, header, places)
 
 
@@ -72,6 +73,14 @@ def named_table(cells: pl.DataFrame, file: str, header: Cells, places: dict[str,
     rows = rows.filter(keep)
     in_percent = [name for name, index in places.items() if "%" in str(header[index])]
     return Table(file, rows.with_columns(_percentages(rows[name], file) for name in in_percent))
+
+
+def _warn_of_dates(cells: pl.DataFrame, places: dict[str, int], file: str, findings: Findings) -> None:
+    for name, index in places.items():
+        dates = cells.select("row", **{name: str(index)}).filter(pl.col(name).str.contains(_DATE))
+        message = "a cell holds a date, which is what Excel makes of text like 1-12"
+        remedy = "Format the column as text, and enter the values again."
+        findings.add("warning", "date_cell", file, dates, message, remedy, name)
 
 
 def _percentages(cells: pl.Series, file: str) -> pl.Series:

@@ -4,8 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
+from fapflow.formats.code_pages import guess_code_page
 from fapflow.formats.findings import Finding, Findings, InputError, input_error
 from fapflow.formats.limits import MAX_BYTES, check_limit
 
@@ -17,9 +16,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
-# Western text has accents here and there; other alphabets, read as Western, give runs of them or symbols.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿœŒšŠžŽ\xa0°ºª±µ§–—‘’‚“”„«»…€]|[À-ÿ]{3}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 2**16
 
@@ -47,12 +43,14 @@ def read_text(
 
 
 def with_line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
     # A CRLF that was written in Windows text mode is CR CR LF.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def file_size(path: Path, file: str) -> int:
-    """The size of a file that can be read and is not empty."""
+    """Raises InputError if the file cannot be read."""
     try:
         with path.open("rb"):
             return path.stat().st_size
@@ -78,17 +76,13 @@ def detect_encoding(data: bytes, file: str, findings: Findings, encoding: str | 
         around = data[max(0, start - _SAMPLE_BYTES) : start + _SAMPLE_BYTES].decode(errors="replace")
         # Code pages seldom spell valid UTF-8 by chance, so such a file is UTF-8 with a fault.
         if len(re.findall(r"[^\x00-\x7f\ufffd]", around)) <= around.count("\ufffd"):
-            return encoding or _guess_code_page(data, start, file, findings)
+            return encoding or _guessed(data, start, file, findings)
     return "utf-8"
 
 
-def _guess_code_page(data: bytes, start: int, file: str, findings: Findings) -> str:
+def _guessed(data: bytes, start: int, file: str, findings: Findings) -> str:
     lines = [line for line in data[start : start + _SAMPLE_BYTES].splitlines() if not line.isascii()]
-    codec = "cp1252"
-    if _NOT_WESTERN.search(b"\n".join(lines).decode(codec, "replace")):
-        words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", b" ".join(lines))
-        best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
-        codec = best.encoding if best else codec
+    codec = guess_code_page(b"\n".join(lines))
     text = lines[0].decode(codec, "replace")[:80] if lines else ""
     example = {"row": data.count(b"\n", 0, start) + 1, "text": text}
     message = f"the file is not Unicode, and was read as code page {codec}"

@@ -3,8 +3,8 @@
 import polars as pl
 
 from fapflow.formats.findings import Findings
+from fapflow_schemas.limits import MAX_BSIC
 
-MAX_BSIC = 63
 # About four in five decimal BSICs look octal too, so this many in a row are seldom chance.
 _TELLING_VALUES = 12
 

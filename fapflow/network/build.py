@@ -8,14 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from fapflow.formats.findings import Finding, Findings
+from fapflow.formats.findings import Findings
 from fapflow.formats.table import Table, frame_table
 from fapflow.network.allowed import check_band, lock_outside_area, with_allowed_channels
 from fapflow.network.files import SETTINGS_FILE
 from fapflow.network.fit import check_fit
 from fapflow.network.interference import read_interference, rejected_rows
 from fapflow.network.inventory import read_trxs
-from fapflow.network.layouts import layout
+from fapflow.network.layouts import check_renames, layout
+from fapflow.network.measurements import derive_interference, unheard_pairs
 from fapflow.network.network import Network
 from fapflow.network.periods import merge_periods
 from fapflow.network.sectors import (
@@ -78,43 +79,40 @@ def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
     """Raises InputError with every problem that can be told from the tables that were readable."""
     settings, findings = inputs.settings, inputs.findings
     listed = None if inputs.sectors is None else read_sectors(inputs.sectors, settings, findings)
-    trxs = sectors = known = None
+    trxs = sectors = known = measured = None
     if inputs.trxs is not None:
         with findings.collecting():
             trxs, sectors = _inventory(inputs.trxs, listed, inputs)
             known = sectors["sector_id"]
     check_band(settings, findings)
+    check_renames(settings, findings)
     relations = read_relations(inputs.relations or Table("relations", _NO_ROWS), known, findings)
-    tables = inputs.interference or [Table("interference", _NO_ROWS)]
-    periods, rejected = map(
-        list, zip(*(read_interference(t, known, settings, findings) for t in tables), strict=True)
-    )
+    # Raw reports are read through the live plan, so that has to be sound first.
+    if inputs.reports and trxs is not None and sectors is not None and not findings.has_errors:
+        with findings.collecting():
+            measured = derive_interference(inputs.reports, trxs, sectors, relations, settings)
+            findings.extend(measured.findings)
+    parts = [read_interference(table, known, settings, findings) for table in inputs.interference]
     findings.raise_errors()
     assert trxs is not None and sectors is not None
 
-    measured = None
-    if inputs.reports:
-        from fapflow.network.measurements import derive_interference
-
-        with findings.collecting():
-            measured = derive_interference(inputs.reports, trxs, sectors, relations, settings)
-            periods.append(measured.table)
-            rejected.append(measured.rejected)
-            findings.extend(measured.findings)
-        findings.raise_errors()
-    interference = merge_periods([period for period in periods if period.height] or periods[:1], settings)
-    file = tables[0].file if len(tables) == 1 and not measured else "interference"
-    _warn_of_gaps(interference, sectors, file, inputs)
+    if measured:
+        parts.append((measured.table, measured.rejected))
+    interference = merge_periods([rows for rows, _ in parts], settings)
+    _warn_of_gaps(interference, sectors, inputs)
+    if len(parts) > 1 or measured:
+        findings.extend(unheard_pairs(trxs, sectors, relations, interference, settings))
     return Network(
-        name,
-        settings,
-        trxs,
-        sectors,
-        relations,
-        interference,
-        rejected_rows(*rejected),
-        tuple(findings),
-        input_hash,
+        name=name,
+        settings=settings,
+        trxs=trxs,
+        sectors=sectors,
+        relations=relations,
+        interference=interference,
+        rejected=rejected_rows(*(rejected for _, rejected in parts)),
+        findings=tuple(findings),
+        input_hash=input_hash,
+        measured=measured,
     )
 
 
@@ -141,13 +139,13 @@ def _inventory(
     return trxs.select(_TRX_COLUMNS), sectors.select(SECTOR_COLUMNS)
 
 
-def _warn_of_gaps(interference: pl.DataFrame, sectors: pl.DataFrame, file: str, inputs: Inputs) -> None:
+def _warn_of_gaps(interference: pl.DataFrame, sectors: pl.DataFrame, inputs: Inputs) -> None:
     """Data that the plan will have to do without."""
     model, findings = inputs.settings.model, inputs.findings
-    if interference.is_empty():
-        message = "there is no interference data, so a plan can only keep the separation rules"
-        findings.append(Finding("warning", "no_interference", file, message, "Add measured pairs."))
-    else:
+    is_one_file = len(inputs.interference) == 1 and not inputs.reports
+    file = inputs.interference[0].file if is_one_file else "interference"
+    # A table with no rows has its own warning.
+    if interference.height or any(table.rows.height for table in inputs.interference) or inputs.reports:
         unmeasured = sectors.filter(~pl.col("sector_id").is_in(interference["victim"].unique().implode()))
         message = "a sector has no measurements, so nothing seems to interfere with it"
         remedy = "Add rows with it as the victim, unless it stands alone."

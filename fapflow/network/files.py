@@ -16,7 +16,14 @@ REPORT_SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".json", ".jsonl", ".ndjson", ".log"
 
 # Hidden files, Office's lock files, and what editors, browsers and copy tools write before they rename.
 _TEMPORARY = re.compile(r"^[.~#]|~$|\.(tmp|temp|part|partial|filepart|crdownload|swp|bak)(\.\w+)?$", re.I)
-_SYNONYMS = {"cells": "sectors", "neighbours": "relations", "inventory": "trxs", "transceivers": "trxs"}
+_OTHER_TABLE_SUFFIXES = ("", ".txt", ".xls", ".xlsm", ".xlsb", ".ods", ".pq", ".gz", ".zip")
+# Words in a file's name, and the file that they suggest.
+_MEANINGS = {name: name + "{}" for name in TABLES} | {
+    "cells": "sectors{}",
+    "neighbours": "relations{}",
+    "inventory": "trxs{}",
+    "measurements": "to put it in measurements/",
+}
 
 
 @dataclass
@@ -104,23 +111,18 @@ def _add_rival(listing: Listing, first: Path | None, second: Path) -> None:
 
 
 def _check_stray(path: Path, listing: Listing) -> None:
-    """Warn of a file that looks meant as an input which the folder lacks."""
-    stem = path.name.lower().partition(".")[0]
-    if ".toml" in path.name.lower() or stem == "network":
-        meant = None if listing.settings or path.is_dir() else SETTINGS_FILE
-    elif path.is_dir():
-        like = closest(stem, ["interference", "measurements"], 0.8)
-        meant = like and f"{like}/"
-    else:
-        names = {name: name for name in TABLES} | _SYNONYMS
-        like = closest(stem, names, 0.75) or next((name for name in names if name in stem), None)
-        meant = like and names[like]
-        if meant in listing.tables:
-            return
-        suffix = path.suffix.lower()
-        meant = meant and meant + (
-            suffix if suffix in TABLE_SUFFIXES else " as .csv, .tsv, .xlsx or .parquet"
-        )
+    """Warn of a file or a folder that looks meant as input."""
+    name, suffix = path.name.lower(), path.suffix.lower()
+    stem, meant = name.partition(".")[0], None
+    if path.is_dir():
+        if like := closest(stem, ["interference", "measurements"], 0.8):
+            meant = f"{like}/"
+    elif ".toml" in name:
+        meant = None if listing.settings else SETTINGS_FILE
+    elif suffix in (*TABLE_SUFFIXES, *_OTHER_TABLE_SUFFIXES):
+        like = closest(stem, _MEANINGS, 0.75) or next((word for word in _MEANINGS if word in stem), None)
+        if like:
+            meant = _MEANINGS[like].format(suffix if suffix in TABLE_SUFFIXES else ".csv or .xlsx")
     if meant:
         message = f"not read: did you mean {meant}?"
         remedy = "Rename it or save it so, if it is part of the network."

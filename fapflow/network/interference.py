@@ -33,6 +33,10 @@ def read_interference(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """As `Network.interference` and `.rejected`. `known` is the inventory's sectors, if it could be read."""
     rows, faults = find_faults(table, Interference.to_schema())
+    if rows.is_empty():
+        message = "the table has no rows, so it says nothing about interference"
+        remedy = "Add measured pairs. With none at all, a plan only keeps the separation rules."
+        findings.append(Finding("warning", "empty_table", table.file, message, remedy))
     reasons = _Reasons(table)
     # Duplicates come last: of a pair's rows, the first that is otherwise valid stays.
     for fault in sorted(faults, key=lambda fault: fault.code == "duplicate_pair"):

@@ -5,10 +5,11 @@ import re
 import polars as pl
 
 from fapflow.formats.cells import as_text
-from fapflow.formats.findings import Findings, input_error
+from fapflow.formats.findings import Finding, Findings, input_error
 from fapflow.formats.table import Table
 from fapflow.network.validation import validated
-from fapflow_schemas.inputs import MAX_TRXS_PER_SECTOR, Trxs, WideInventory
+from fapflow_schemas.inputs import Trxs, WideInventory
+from fapflow_schemas.limits import MAX_TRXS_PER_SECTOR
 
 _IS_BCCH = pl.col("role") == "BCCH"
 
@@ -23,6 +24,10 @@ def read_trxs(table: Table, findings: Findings) -> pl.DataFrame:
         raise input_error("empty_table", table.file, "the table has no rows", "List the network's TRXs.")
     if is_wide(table):
         table = _one_row_per_trx(table, findings)
+    elif "current_channel" not in table.rows.columns and {"bcch", "tchs", "trx2"} & set(table.rows.columns):
+        message = "the table has TRX ids, so each row is one TRX, and its BCCH and TCH columns are not read"
+        remedy = "If each row is a sector, delete the ids, or call their column trx_count if it is a count."
+        findings.append(Finding("warning", "mixed_inventory", table.file, message, remedy, "trx_id"))
     trxs = validated(table, Trxs.to_schema(), findings).drop_nulls("sector_id")
 
     is_first_without_role = pl.col("role").is_null().cum_sum() == 1

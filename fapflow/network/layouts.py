@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
-from fapflow.formats.headers import Layout
+from fapflow.formats.findings import Finding, Findings, closest
+from fapflow.formats.headers import IGNORE, Layout
+from fapflow.network.files import SETTINGS_FILE
 from fapflow.network.settings import Settings
+from fapflow_schemas.measurements import ReportRows
 
 SECTOR_SPELLINGS = "sector, sector name, cell, cell id, cell name"
-_SERVER = "source, source cell, source sector, serving cell, serving sector, server"
+_SERVER = "serving cell, serving sector, server"
 _NEIGHBOUR = (
     "neighbour, neighbour cell, neighbour cell id, neighbour cell name, neighbour name, neighbour sector, "
-    "ncell, adjacent cell, target, target cell, target sector"
+    "ncell, adjacent cell"
 )
 _TRX = "trx, trx name, transceiver, transceiver id"
 _CHANNEL = "arfcn, frequency, freq, channel number"
@@ -25,7 +28,7 @@ _SECTOR = {
     "traffic_erl": "traffic, erlang, erlangs, erl",
     "separation": "sector separation, co-cell separation",
     "channels": "allowed channels, allowed arfcns, allowed frequencies, valid frequencies, channel list",
-    "blocked_channels": "blocked, blocked arfcns, forbidden channels, lbc",
+    "blocked_channels": "blocked arfcns, forbidden channels, lbc",
     **_BSIC,
 }
 
@@ -39,7 +42,7 @@ LAYOUTS = {
             "bcch": "bcch arfcn, bcch channel, bcch frequency, bcch freq, bcchno",
             "tchs": "tch, tch list, tch arfcn, tch arfcns, tch channels, tch frequencies, tch freq, dchno",
             "trx_count": "trxs, number of trxs, number of trx, no of trxs, no of trx, num trx, num trxs, "
-            "n trx, nb trx, demand",
+            "n trx, nb trx",
             **_SECTOR,
         },
         [[["sector_id"]], [["trx_id"], ["bcch"], ["trx_count"], ["trx1"]]],
@@ -48,8 +51,8 @@ LAYOUTS = {
     "sectors": Layout(_SECTOR, [[["sector_id"]]]),
     "relations": Layout(
         {
-            "sector_id": f"{SECTOR_SPELLINGS}, {_SERVER}",
-            "neighbour_id": _NEIGHBOUR,
+            "sector_id": f"{SECTOR_SPELLINGS}, {_SERVER}, source, source cell, source sector",
+            "neighbour_id": f"{_NEIGHBOUR}, target, target cell, target sector",
             "handover": "ho, is handover",
             "min_separation": "separation, minimum separation, min sep",
         },
@@ -82,3 +85,14 @@ LAYOUTS = {
 def layout(table: str, settings: Settings) -> Layout:
     """The layout of `table`, with the network's own `[columns]`."""
     return replace(LAYOUTS[table], renames=settings.columns)
+
+
+def check_renames(settings: Settings, findings: Findings) -> None:
+    """Report the entries of `[columns]` that name no column of any table."""
+    names = {IGNORE, *ReportRows.to_schema().columns}.union(*(known.spellings for known in LAYOUTS.values()))
+    for header, name in settings.columns.items():
+        if not names & {header, name} and not any(known.name_of(name) for known in LAYOUTS.values()):
+            like = closest(name, names)
+            message = f"[columns] maps {header!r} to {name!r}, which is not a column of any table"
+            remedy = f"Did you mean {like}?" if like else 'Write entries such as "Zelle" = "sector_id".'
+            findings.append(Finding("error", "bad_setting", SETTINGS_FILE, message, remedy))

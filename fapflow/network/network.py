@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from fapflow.formats.findings import Finding
+from fapflow.network.measurements import Measured
 from fapflow.network.settings import Settings
 
 
@@ -35,6 +36,8 @@ class Network:
     rejected: pl.DataFrame
     findings: tuple[Finding, ...]
     input_hash: str
+    # What the raw reports in measurements/ gave, if there are any. It is merged into `interference`.
+    measured: Measured | None = None
 
     def __repr__(self) -> str:
         return f"Network({self.name!r}, {self.sectors.height} sectors, {self.trxs.height} TRXs)"

@@ -1,6 +1,7 @@
 """Reads `network.toml`."""
 
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from copy import deepcopy
 from os import PathLike
@@ -55,7 +56,8 @@ def checked_settings(values: Mapping[str, Any], findings: Findings) -> Settings:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        # Text that was pasted from a document may have no-break spaces, and decomposed accents.
+        return tomllib.loads(unicodedata.normalize("NFC", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         remedy = 'Write lines such as channels = "134-151" or sector = 2, with plain quotes around text.'
         raise input_error("bad_toml", SETTINGS_FILE, f"the file is not valid TOML: {error}", remedy) from None

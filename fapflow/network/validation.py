@@ -64,17 +64,15 @@ def find_faults(table: Table, schema: pa.DataFrameSchema) -> tuple[pl.DataFrame,
 def _typed(table: Table, column: pa.Column) -> tuple[pl.Series, list[Fault]]:
     raw, dtype, remedy = table.rows[column.name], column.dtype.type, f"Give {column.description}."
     if dtype == pl.String:
-        text = cells.as_text(raw)
+        text = cells.as_id(raw)
         return (text.str.to_uppercase() if column.name == "role" else text), []
     faults = []
     if dtype == pl.Boolean:
         values, code, message = cells.as_flags(raw), "bad_flag", "a value is neither yes nor no"
     elif dtype == pl.List:
         values, causes = cells.as_channel_lists(raw)
-        code, message = (
-            "bad_channels",
-            f"a channel list cannot be read: {causes.filter(cells.has_value(raw)).drop_nulls().first()}",
-        )
+        cause = causes.filter(cells.has_value(raw)).drop_nulls().first()
+        code, message = "bad_channels", f"a channel list cannot be read: {cause!s}"
     else:
         values, code, message = cells.as_numbers(raw), "not_a_number", "a value is not a number"
         if (column.metadata or {}).get("large") and raw.dtype == pl.String:
@@ -94,7 +92,7 @@ def _typed(table: Table, column: pa.Column) -> tuple[pl.Series, list[Fault]]:
 def _with_thousands(
     table: Table, raw: pl.Series, values: pl.Series, is_whole: bool
 ) -> tuple[pl.Series, pl.Series]:
-    """Settles values such as 1,234 by the marks in the table's other numbers. Also says which stay in doubt."""
+    """Settles values like 1,234 by the marks in the table's other numbers, and says which stay in doubt."""
     in_doubt = cells.is_either_way(raw)
     if not in_doubt.any():
         return values, in_doubt

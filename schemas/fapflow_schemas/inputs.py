@@ -10,9 +10,7 @@ import pandera.polars as pa
 import polars as pl
 from pandera.api.polars.types import PolarsData
 
-MAX_CHANNEL = 1023
-MAX_SEPARATION = 32
-MAX_TRXS_PER_SECTOR = 64
+from fapflow_schemas.limits import MAX_CHANNEL, MAX_SEPARATION, MAX_TRXS_PER_SECTOR
 
 ChannelList = Annotated[pl.List, pl.Int32()]
 

@@ -3,7 +3,7 @@
 import pandera.polars as pa
 import polars as pl
 
-from fapflow_schemas.inputs import MAX_CHANNEL
+from fapflow_schemas.limits import MAX_BSIC, MAX_CHANNEL
 
 _PROBABILITY = (0, 1)
 
@@ -50,5 +50,7 @@ class Plan(pa.DataFrameModel):
     previous_channel: pl.Int32 = pa.Field(nullable=True, description="the live ARFCN; empty for a new TRX")
     changed: bool = pa.Field(description="whether the TRX is retuned")
     locked: bool = pa.Field(description="whether the TRX had to keep its channel")
-    bsic: pl.Int32 | None = pa.Field(nullable=True, in_range=(0, 63), description="the BSIC, in decimal")
+    bsic: pl.Int32 | None = pa.Field(
+        nullable=True, in_range=(0, MAX_BSIC), description="the BSIC, in decimal"
+    )
     previous_bsic: pl.Int32 | None = pa.Field(nullable=True, description="the live BSIC, in decimal")
