@@ -48,10 +48,9 @@ def merge_periods(tables: Sequence[pl.DataFrame], settings: Settings) -> pl.Data
 def _with_counts(rows: pl.DataFrame, ageing: float) -> pl.DataFrame:
     """Adds `count`: the row's samples, aged. A row that states none counts as its pair's average."""
     samples, period = pl.col("samples").cast(pl.Float64), pl.col("period")
-    rows = rows.with_columns(count=samples.fill_null(samples.filter(samples > 0).mean().over("pair")))
-    count = pl.when(pl.col("count").sum().over("pair") > 0).then("count").otherwise(1.0)
+    count = pl.coalesce(samples, samples.filter(samples > 0).mean().over("pair"), 1.0)
     aged = count * pl.lit(ageing, pl.Float64) ** (period.max().over("pair") - period)
-    # The floor keeps a column that only empty or very old periods give from becoming 0 / 0.
+    # The floor avoids 0 / 0 where a value comes only from periods that are empty or very old.
     return rows.with_columns(count=aged.clip(1e-100))
 
 

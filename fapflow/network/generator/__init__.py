@@ -48,6 +48,8 @@ def write_generated(
         if report_format:
             write_reports(simulation, staging / "measurements", report_format)
             tables["interference"] = inaudible_pairs(simulation)
+            if tables["interference"].is_empty():
+                del tables["interference"]
         if report_format == "meas_json":
             bts = {str(number): sector for number, sector in enumerate(tables["sectors"]["sector_id"])}
             settings += "\n" + tomli_w.dumps({"measurements": {"bts": bts}})
