@@ -4,19 +4,16 @@ import polars as pl
 
 from fapflow.network.network import Network
 
+# A BSIC is 8 × NCC + BCC.
+BCCS = 8
 
-def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
-    """One row per pair of sectors that must differ in BSIC and do not, and per sector where it shows.
 
-    Columns: rule (neighbours, shared_neighbour or heard_together), sector_id, other_sector_id,
-    heard_in, channel, bsic, locked (both BCCHs are locked, so the plan may not mend it).
-    """
-    if "bsic" not in plan.columns:
-        plan = plan.clear().with_columns(bsic=pl.lit(None, pl.Int32))
-    beacons = plan.filter(pl.col("role") == "BCCH").select("sector_id", "channel", "bsic", "locked")
+def heard_sectors(network: Network) -> pl.DataFrame:
+    """What a mobile in each sector can hear: heard_in, sector_id and listed (the sector itself or a
+    handover neighbour in either direction, and not just an interferer). A pair may occur twice."""
     handovers = network.relations.filter("handover")
-    heard = pl.concat(
-        table.select(heard_in=where, sector_id=who, listed=pl.lit(listed))
+    return pl.concat(
+        table.select(heard_in=where, sector_id=who, listed=pl.repeat(listed, pl.len()))
         for table, where, who, listed in [
             (network.sectors, "sector_id", "sector_id", True),
             (handovers, "sector_id", "neighbour_id", True),
@@ -24,10 +21,23 @@ def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
             (network.interference, "victim", "interferer", False),
         ]
     )
-    heard = heard.join(beacons.drop_nulls(), on="sector_id")
+
+
+def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
+    """One row per pair of sectors that must differ in BSIC and do not, and per sector where it shows.
+
+    Columns: rule (neighbours, shared_neighbour or heard_together), sector_id, other_sector_id,
+    heard_in, channel, bsic, locked (both BCCHs are locked, so the plan may not mend it).
+    A BSIC outside the permitted NCCs has a row too, with the rule ncc and no other sector.
+    """
+    if "bsic" not in plan.columns:
+        plan = plan.clear().with_columns(bsic=pl.lit(None, pl.Int32))
+    beacons = plan.filter(pl.col("role") == "BCCH").select("sector_id", "channel", "bsic", "locked")
+    heard = heard_sectors(network).join(beacons.drop_nulls(), on="sector_id")
+    heard = heard.filter(pl.len().over("heard_in", "channel", "bsic") > 1)
     heard = heard.group_by(pl.exclude("listed")).agg(pl.col("listed").any())
     heard_in, one, other = pl.col("heard_in"), pl.col("sector_id"), pl.col("sector_id_right")
-    return (
+    pairs = (
         heard.join(heard, on=["heard_in", "channel", "bsic"])
         .filter(one < other)
         .select(
@@ -43,5 +53,7 @@ def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
             bsic="bsic",
             locked=pl.col("locked") & pl.col("locked_right"),
         )
-        .sort("sector_id", "other_sector_id", "heard_in")
     )
+    foreign = beacons.filter(~(pl.col("bsic") // BCCS).is_in(network.settings.bsic.nccs))
+    conflicts = pl.concat([pairs, foreign.with_columns(rule=pl.lit("ncc"))], how="diagonal")
+    return conflicts.sort("sector_id", "other_sector_id", "heard_in")

@@ -1,0 +1,136 @@
+"""Gives each sector a BSIC: first no conflict, then few changes, then low preference costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from fapflow.model.bsic import BCCS
+
+Ints = npt.NDArray[np.int64]
+Flags = npt.NDArray[np.bool_]
+
+BSICS = 64
+# One past the last BSIC, so that it can index the same arrays.
+NO_BSIC = BSICS
+# The tabu search's steps in all, and at most for each sector of a group in conflict.
+STEPS = 30_000
+STEPS_PER_SECTOR = 200
+# Sectors looked at in one step, which keeps a step's time apart from the network's size.
+SAMPLE = 24
+POLISH_SWEEPS = 2
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """The matrices are symmetric, and they and the arrays run over the sectors."""
+
+    must_differ: csr_array
+    permitted: Ints
+    current: Ints
+    fixed: Flags
+    # Where one of two sectors has to change, it should be one that gets a new BCCH anyway.
+    retuned: Flags
+
+    def rivals(self, sector: int) -> Ints:
+        return self.must_differ.indices[self.must_differ.indptr[sector] : self.must_differ.indptr[sector + 1]]
+
+    def conflicts(self, bsics: Ints) -> Ints:
+        """For each sector, how many rivals have its BSIC."""
+        one, other = self.must_differ.nonzero()
+        equal = (bsics[one] == bsics[other]) & (bsics[one] != NO_BSIC)
+        return np.bincount(one[equal], minlength=len(bsics))
+
+
+def keep_what_is_fine(problem: Colouring) -> Ints:
+    """The current BSICs, with NO_BSIC for those not permitted and for just enough of those in conflict."""
+    bsics = np.where(problem.fixed | np.isin(problem.current, problem.permitted), problem.current, NO_BSIC)
+    conflicts = problem.conflicts(bsics)
+    doubtful = np.flatnonzero((conflicts > 0) & ~problem.fixed)
+    bsics[doubtful] = NO_BSIC
+    for sector in doubtful[np.lexsort((problem.retuned[doubtful], conflicts[doubtful]))]:
+        if problem.current[sector] not in bsics[problem.rivals(sector)]:
+            bsics[sector] = problem.current[sector]
+    return bsics
+
+
+def complete(
+    problem: Colouring, bsics: Ints, equal_bsic: csr_array, equal_bcc: csr_array, rng: np.random.Generator
+) -> None:
+    """Fill in `bsics`. The two matrices hold what an equal BSIC and an equal BCC cost a pair."""
+
+    def costs(matrix: csr_array, sector: int, codes_per_value: int) -> npt.NDArray[np.float64]:
+        row = slice(matrix.indptr[sector], matrix.indptr[sector + 1])
+        total = np.bincount(bsics[matrix.indices[row]], matrix.data[row], BSICS + 1)[:BSICS]
+        return total.reshape(-1, codes_per_value).sum(axis=0)
+
+    def choose(sectors: Ints) -> None:
+        for sector in sectors:
+            options = rng.permutation(problem.permitted)
+            conflicts = np.bincount(bsics[problem.rivals(sector)], minlength=BSICS + 1)[options]
+            dislike = (
+                costs(equal_bsic, sector, BSICS)[options] + costs(equal_bcc, sector, BCCS)[options % BCCS]
+            )
+            bsics[sector] = options[np.lexsort((dislike, options != problem.current[sector], conflicts))[0]]
+
+    missing = np.flatnonzero(bsics == NO_BSIC)
+    rival_counts = np.diff(problem.must_differ.indptr)
+    choose(missing[np.argsort(-rival_counts[missing], kind="stable")])
+    _resolve_conflicts(problem, bsics, rng)
+    for _ in range(POLISH_SWEEPS):
+        choose(np.flatnonzero(bsics != problem.current))
+
+
+def _resolve_conflicts(problem: Colouring, bsics: Ints, rng: np.random.Generator) -> None:
+    """Search each connected group apart, so that a hopeless one cannot hold back the rest."""
+    _, group = connected_components(problem.must_differ, directed=False)
+    troubled = np.unique(group[(problem.conflicts(bsics) > 0) & ~problem.fixed])
+    sectors = np.flatnonzero(np.isin(group, troubled))
+    sectors = sectors[np.argsort(group[sectors], kind="stable")]
+    for members in np.split(sectors, np.searchsorted(group[sectors], troubled))[1:]:
+        part = Colouring(
+            problem.must_differ[members][:, members],
+            problem.permitted,
+            problem.current[members],
+            problem.fixed[members],
+            problem.retuned[members],
+        )
+        steps = len(members) * min(STEPS_PER_SECTOR, 1 + STEPS / len(sectors))
+        bsics[members] = _tabu_search(part, bsics[members], int(steps), rng)
+
+
+def _tabu_search(problem: Colouring, bsics: Ints, steps: int, rng: np.random.Generator) -> Ints:
+    """TabuCol (Hertz and de Werra), with ties broken in favour of the current BSICs."""
+    everyone, options = np.arange(len(bsics)), problem.permitted
+    # How many of a sector's rivals have each BSIC.
+    taken = problem.must_differ @ np.eye(BSICS, dtype=np.int64)[bsics]
+    in_conflict = (taken[everyone, bsics] > 0) & ~problem.fixed
+    tabu_until = np.zeros_like(taken)
+    best, excess = bsics.copy(), 0
+    for step in range(steps):
+        sectors = np.flatnonzero(in_conflict)
+        if not len(sectors):
+            return bsics
+        if len(sectors) > SAMPLE:
+            sectors = sectors[rng.integers(len(sectors), size=SAMPLE)]
+        own, current = bsics[sectors, None], problem.current[sectors, None]
+        delta = taken[sectors][:, options] - taken[sectors[:, None], own]
+        barred = (options == own) | ((tabu_until[sectors][:, options] > step) & (excess + delta >= 0))
+        # Together less than one conflict.
+        tie_break = 0.3 * (own == current) - 0.3 * (options == current) + 0.3 * rng.random(delta.shape)
+        row, column = divmod(np.where(barred, np.inf, delta + tie_break).argmin(), len(options))
+        if barred[row, column]:
+            continue
+        sector, rivals = sectors[row], problem.rivals(sectors[row])
+        tabu_until[sector, bsics[sector]] = step + 2 + rng.integers(10) + len(sectors)
+        taken[rivals, bsics[sector]] -= 1
+        bsics[sector] = options[column]
+        taken[rivals, bsics[sector]] += 1
+        touched = np.append(rivals, sector)
+        in_conflict[touched] = (taken[touched, bsics[touched]] > 0) & ~problem.fixed[touched]
+        excess += delta[row, column]
+        if excess < 0:
+            best, excess = bsics.copy(), 0
+    return best
