@@ -9,7 +9,7 @@ from fapflow.formats.channels import MAX_CHANNEL, format_channels
 from fapflow.formats.cost259_syntax import Section, fields, read_sections
 from fapflow.formats.findings import input_error
 from fapflow.formats.imported import Imported, LineFindings, read_source, word
-from fapflow_schemas.inputs import MAX_TRXS_PER_SECTOR
+from fapflow_schemas.limits import MAX_TRXS_PER_SECTOR
 
 # For each field that is used: the type of its values, the least and the most of them, and a sample.
 _Forms = dict[str, tuple[type[pl.DataType], int, int, str]]
@@ -27,6 +27,8 @@ _RELATION: _Forms = {
     "DA": (pl.Float64, 1, 2, "0.3 0.1"),
 }
 _PAIR = ["sector_id", "neighbour_id"]
+# Each pair of a site's cells may need a relation.
+_MAX_CELLS_PER_SITE = 1000
 
 
 def read_scenario(path: Path) -> Imported:
@@ -120,6 +122,10 @@ def _cells(section: Section, spectrum: set[int], findings: LineFindings) -> pl.D
     )
     repeats = cells.filter(pl.col("sector_id").is_duplicated())
     findings.error("repeated_cell", repeats, "a cell is listed twice", "Keep one entry per cell.")
+    crowded = cells.filter(pl.len().over("site_id") > _MAX_CELLS_PER_SITE)
+    findings.error(
+        "bad_site", crowded, f"a site has over {_MAX_CELLS_PER_SITE} cells", "Check the site names."
+    )
     named = found.filter(pl.col("place") > 2)
     _warn_of_unused(named, _CELL, findings)
     cells = _with_fields(cells, named, _CELL, findings)
@@ -218,6 +224,5 @@ def _relations(
     co_site = sites.join(neighbours, on="site_id", maintain_order="left_right").select(*_PAIR, site=site)
     co_site = co_site.filter(pl.col("sector_id") != pl.col("neighbour_id"))
     relations = relations.join(co_site, on=_PAIR, how="full", coalesce=True, maintain_order="left_right")
-    return relations.select(
-        *_PAIR, pl.col("handover").fill_null(False), explicit.fill_null(pl.col("site"))
-    ), 0
+    spelled_out = explicit.fill_null(pl.col("site"))
+    return relations.select(*_PAIR, pl.col("handover").fill_null(False), spelled_out), 0

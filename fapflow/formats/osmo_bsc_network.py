@@ -1,6 +1,7 @@
 """An osmo-bsc config as a network: inventory, live plan and neighbours. A sector's id is its bts number."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,11 @@ import polars as pl
 
 from fapflow.formats.channels import format_channels
 from fapflow.formats.imported import Imported, LineFindings, read_source
+from fapflow.formats.limits import too_large
 from fapflow.formats.osmo_bsc_config import Bts, Config, Line, lines_table, parse_config
 
-# Past this, "every other bts" is neither a working neighbour list nor a table of linear size.
-_MAX_IMPLICIT_NEIGHBOURS = 255
+# One line can name a whole location area.
+_MAX_RELATIONS = 2_000_000
 _STILL_NEEDED = (
     "Your licensed channels: `channels` in {where} lists only those that are on air now.",
     "Interference: put meas_json logs in measurements/, or fill in interference.csv.",
@@ -74,18 +76,25 @@ def _band(band_mhz: int | None, channels: set[int]) -> str | None:
 
 
 def _relations(config: Config, findings: LineFindings) -> pl.DataFrame:
-    by_lac, by_bcch = defaultdict(list), defaultdict(list)
+    by_cell: dict[tuple[int | None, ...], list[Bts]] = defaultdict(list)
+    by_bcch = defaultdict(list)
     for bts in config.btss.values():
-        by_lac[bts.lac].append(bts)
+        for key in (bts.nr, None, None), (None, bts.lac, None), (None, bts.lac, bts.ci):
+            by_cell[key].append(bts)
         by_bcch[bts.arfcns[0]].append(bts)
-    pairs: set[tuple[int, int]] = set()
+    pairs: list[tuple[int, int]] = []
     unlisted, remote, pinned = list[Line](), list[Line](), list[Line]()
+
+    def relate(bts: Bts, others: Iterable[Bts]) -> None:
+        pairs.extend((bts.nr, other.nr) for other in others if other is not bts)
+        if len(pairs) > _MAX_RELATIONS:
+            raise too_large(findings.file, f"over {_MAX_RELATIONS:,} neighbour relations")
+
     for bts in config.btss.values():
-        found = []
         for line, named in bts.neighbours:
-            candidates = [config.btss.get(named["nr"])] if "nr" in named else by_lac[named.get("lac", -1)]
-            local = [other for other in candidates if other and _is_named(other, named, config)]
-            found += local
+            candidates = by_cell[named.get("nr"), named.get("lac"), named.get("ci")]
+            local = [other for other in candidates if _is_named(other, named, config)]
+            relate(bts, local)
             if not local:
                 remote.append(line)
             elif "arfcn" in named:
@@ -93,16 +102,15 @@ def _relations(config: Config, findings: LineFindings) -> pl.DataFrame:
         if bts.lists_arfcns:
             pinned += bts.listed_arfcns.values()
             if not bts.neighbours:
-                found = [other for arfcn in bts.listed_arfcns for other in by_bcch[arfcn]]
+                relate(bts, (other for arfcn in bts.listed_arfcns for other in by_bcch[arfcn]))
         elif not bts.neighbours and len(config.btss) > 1:
             unlisted.append(bts.line)
-            found = list(config.btss.values()) if len(config.btss) - 1 <= _MAX_IMPLICIT_NEIGHBOURS else []
-        pairs.update((bts.nr, other.nr) for other in found if other is not bts)
+            relate(bts, config.btss.values())
     findings.warn(
         "no_neighbours",
         lines_table(unlisted),
         "a bts lists no neighbour, so osmo-bsc takes every other bts as one",
-        f"relations.csv does so too, for up to {_MAX_IMPLICIT_NEIGHBOURS} others. Keep the real ones in it.",
+        "relations.csv does so too. Keep only the real neighbours in it.",
     )
     findings.warn(
         "remote_neighbour",
@@ -117,11 +125,11 @@ def _relations(config: Config, findings: LineFindings) -> pl.DataFrame:
         "An export does not update these lines. Use `neighbor bts N` and `neighbor-list mode automatic`.",
     )
     schema = {"sector_id": pl.Int32, "neighbour_id": pl.Int32}
-    return pl.DataFrame(sorted(pairs), schema, orient="row").cast(pl.String)
+    return pl.DataFrame(sorted(set(pairs)), schema, orient="row").cast(pl.String)
 
 
 def _is_named(bts: Bts, named: dict[str, int], config: Config) -> bool:
-    own = {"mcc": config.mcc, "mnc": config.mnc, "ci": bts.ci}
+    own = {"mcc": config.mcc, "mnc": config.mnc}
     # A LAC alone may name many cells, in this BSS and in others: an ARFCN and a BSIC single one out.
     if "ci" not in named:
         own |= {"arfcn": bts.arfcns[0] or 0, "bsic": bts.bsic}

@@ -76,3 +76,9 @@ def test_hopping_gets_a_warning(tmp_path):
 def test_damage_is_explained(tmp_path, old, new, told):
     with pytest.raises(InputError, match=told):
         imported(tmp_path, "town.cfg", edited("town.cfg", old, new))
+
+
+def test_too_many_implied_neighbours_are_refused(tmp_path):
+    config = "network\n" + "".join(f" bts {nr}\n" for nr in range(5000))
+    with pytest.raises(InputError, match="too large"):
+        imported(tmp_path, "town.cfg", {"town.cfg": config})
