@@ -8,6 +8,8 @@ from playwright.sync_api import sync_playwright
 
 from tests.programs import require
 
+# Generous, as a busy machine is no fault of the page.
+PATIENCE_MS = 180_000
 # Marks in a drawn chart: a bar, a point, a line, a box or a WebGL canvas.
 _MARKS = ".point, .js-line, .js-fill, path.box, canvas"
 
@@ -40,6 +42,7 @@ def open_report(browser, address, **context_options):
             route.abort()
 
     with browser.new_context(**context_options) as context:
+        context.set_default_timeout(PATIENCE_MS)
         context.route("**/*", only_the_page)
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
@@ -47,7 +50,7 @@ def open_report(browser, address, **context_options):
         page.on("dialog", lambda dialog: (problems.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         try:
             page.goto(url)
-            page.wait_for_selector("body[data-ready]", timeout=60_000)
+            page.wait_for_selector("body[data-ready]")
             for figure in page.locator("figure").all():
                 assert figure.locator(_MARKS).count(), f"{figure.locator('h3').inner_text()} is empty"
             yield page

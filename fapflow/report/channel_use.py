@@ -4,7 +4,7 @@ import polars as pl
 
 from fapflow.formats.channels import position
 from fapflow.report.assessment import Assessment
-from fapflow.report.blocks import Chart, Section
+from fapflow.report.blocks import COLOURS, GREY, Chart, Section, labelled_bars
 
 
 def channels_section(assessment: Assessment) -> Section:
@@ -12,21 +12,18 @@ def channels_section(assessment: Assessment) -> Section:
 
 
 def _cost_split(assessment: Assessment) -> Chart:
-    both = {"Live plan": assessment.live, "This plan": assessment.evaluation}
-    plans = {name: evaluation for name, evaluation in both.items() if evaluation}
-    parts = {
-        "Co-channel": [evaluation.co_channel for evaluation in plans.values()],
-        "Adjacent channel": [evaluation.adjacent_channel for evaluation in plans.values()],
-    }
-    bars = {"type": "bar", "x": list(plans), "width": 0.5, "hovertemplate": "%{y:,.3f}"}
-    labels = {"texttemplate": "%{y:,.3f}", "textposition": "inside", "textangle": 0}
-    traces = [bars | labels | {"name": name, "y": values} for name, values in parts.items()]
-    layout = {
-        "barmode": "stack",
-        "uniformtext": {"minsize": 11, "mode": "hide"},
-        "yaxis": {"rangemode": "nonnegative"},
-    }
-    return Chart("Co-channel and adjacent interference", traces, y_title="Interference", layout=layout)
+    plans = [("Live plan", assessment.live, GREY), ("This plan", assessment.evaluation, COLOURS[0])]
+    traces = [
+        labelled_bars(
+            name, colour, ["Co-channel", "Adjacent channel"], [plan.co_channel, plan.adjacent_channel], 3
+        )
+        for name, plan, colour in plans
+        if plan
+    ]
+    scale = assessment.network.settings.model.scale
+    note = f"A TRX that is sure to be spoilt by another adds {scale:g}, before weights."
+    layout = {"yaxis": {"rangemode": "nonnegative"}}
+    return Chart("Co-channel and adjacent interference", traces, "", "Interference", layout, note)
 
 
 def _channel_use(assessment: Assessment) -> Chart:
@@ -34,12 +31,13 @@ def _channel_use(assessment: Assessment) -> Chart:
     allowed = assessment.network.trxs["channels"].unique().explode()
     channels = sorted({*allowed, *plan["channel"]} - {None}, key=position)
     traces = []
-    for role in "BCCH", "TCH":
+    for role, colour in ("BCCH", COLOURS[2]), ("TCH", COLOURS[1]):
         uses = dict(plan.filter(pl.col("role") == role)["channel"].value_counts().iter_rows())
         traces.append(
             {
                 "type": "bar",
                 "name": role,
+                "marker": {"color": colour},
                 "x": list(map(str, channels)),
                 "y": [uses.get(channel, 0) for channel in channels],
                 "hovertemplate": "Channel %{x}: %{y:,} TRXs",
@@ -47,4 +45,4 @@ def _channel_use(assessment: Assessment) -> Chart:
         )
     # As categories, two bands sit side by side without the gap between them.
     layout = {"barmode": "stack", "xaxis": {"type": "category", "nticks": 20}}
-    return Chart("Channel use by role", traces, "ARFCN, in order of frequency", "TRXs", layout)
+    return Chart("Channel use by role", traces, "ARFCN", "TRXs", layout, "In order of frequency.")

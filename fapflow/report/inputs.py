@@ -9,7 +9,11 @@ NAMED_IDS = 30
 
 
 def input_section(network: Network) -> Section:
-    note = "Each with its first rows." if network.findings else "No problems were found in the input."
+    note = (
+        "Warnings about the input, each with its first rows."
+        if network.findings
+        else "No problems were found in the input."
+    )
     findings = Findings("Data quality", network.findings, note)
     return Section("Input", [findings, _channels_and_rules(network), _model(network)])
 
@@ -17,7 +21,7 @@ def input_section(network: Network) -> Section:
 def _channels_and_rules(network: Network) -> Facts:
     settings, separation = network.settings, network.settings.separation
     overrides = network.sectors["separation"].count()
-    own = f"; set apart for {counted(overrides, 'sector')}" if overrides else ""
+    own = f"; overridden for {counted(overrides, 'sector')}" if overrides else ""
     role_pairs = ("BCCH→BCCH", "BCCH→TCH", "TCH→BCCH", "TCH→TCH")
     handover = ", ".join(f"{roles} {gap}" for roles, gap in zip(role_pairs, separation.handover, strict=True))
     area = [
@@ -55,7 +59,7 @@ def _model(network: Network) -> Facts:
     values = {
         "C/I threshold": thresholds(network.settings),
         "Adjacent-channel rejection": f"{model.adjacent_rejection_db:g} dB",
-        "Cost of a certain clash": f"{model.scale:g}",
+        "Cost of a probability of 1": f"{model.scale:g}",
         "Weight of BCCH victims": f"{model.bcch_weight:g}",
         "Weighted by victim's traffic": "yes" if model.traffic_weighting else "no",
         "Weighted by interferer's load": "yes" if model.load_weighting else "no",

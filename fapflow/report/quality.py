@@ -4,7 +4,17 @@ import numpy as np
 import polars as pl
 
 from fapflow.report.assessment import Assessment
-from fapflow.report.blocks import COLOURS, GREY, Block, Bullets, Chart, Section, Table, chart_text
+from fapflow.report.blocks import (
+    COLOURS,
+    GREY,
+    Block,
+    Bullets,
+    Chart,
+    Section,
+    Table,
+    chart_text,
+    labelled_bars,
+)
 from fapflow.report.quality_classes import CLASS_LIMITS, CLASS_NAMES
 from fapflow.report.sector_map import sector_map
 from fapflow.report.wording import counted, thresholds
@@ -20,9 +30,9 @@ _SECTOR_FILE = "fapflow plan writes every sector's figures to sector_qos.parquet
 
 def quality_section(assessment: Assessment) -> Section:
     blocks = [
+        sector_map(assessment),
         _distribution(assessment),
         _trx_curve(assessment),
-        sector_map(assessment),
         _assumptions(assessment),
     ]
     return Section("Predicted quality", blocks)
@@ -66,14 +76,7 @@ def _distribution(assessment: Assessment) -> Chart:
     for name, column, colour in _plans(assessment):
         classes = np.digitize(assessment.qos.sectors[column].drop_nulls(), CLASS_LIMITS)
         counts = np.bincount(classes, minlength=len(CLASS_NAMES)).tolist()
-        bars = {
-            "type": "bar",
-            "x": CLASS_NAMES,
-            "y": counts,
-            "texttemplate": "%{y:,}",
-            "textposition": "outside",
-        }
-        traces.append(bars | {"name": name, "marker": {"color": colour}, "cliponaxis": False})
+        traces.append(labelled_bars(name, colour, CLASS_NAMES, counts, 0))
     layout = {"xaxis": {"type": "category"}, "yaxis": {"showticklabels": False, "showgrid": False}}
     return Chart("Sectors by quality", traces, "Traffic below threshold", "Sectors", layout)
 

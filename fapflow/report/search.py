@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapflow.report.blocks import COLOURS, Block, Chart, Facts, Section
+from fapflow.report.blocks import Block, Chart, Facts, Section
 
 MAX_POINTS = 2000
 # An early cost this many times the last would flatten the rest of a linear curve.
@@ -24,26 +24,31 @@ _RUN_FACTS = {
 def search_section(trace: pl.DataFrame | None, run: Mapping[str, Any] | None) -> Section:
     blocks: list[Block] = []
     if trace is not None and trace.height:
-        blocks.append(_convergence(trace))
+        blocks += _convergence(trace)
     if run:
         facts = {name: form.format(run[key]) for key, (name, form) in _RUN_FACTS.items() if key in run}
         blocks.append(Facts("The run", facts))
     return Section("Search", blocks)
 
 
-def _convergence(trace: pl.DataFrame) -> Chart:
+def _convergence(trace: pl.DataFrame) -> list[Chart]:
     trace = trace[np.unique(np.linspace(0, trace.height - 1, MAX_POINTS).round().astype(int))]
+
+    def chart(title: str, column: str, y_title: str, y_axis: dict[str, Any]) -> Chart:
+        steps = {
+            "x": trace["seconds"].to_list(),
+            "y": trace[column].to_list(),
+            "line": {"shape": "hv"},
+            "hovertemplate": "%{y:,.6~r} after %{x:,.2f} s<extra></extra>",
+        }
+        note = "Of the best plan so far, by the search's own estimate."
+        return Chart(title, [steps], "Search time (s)", y_title, {"yaxis": y_axis}, note)
+
     costs = trace["interference"].to_numpy()
     is_steep = costs.max() > LOG_AXIS_RATIO * costs.min() > 0
-    steps = {"x": trace["seconds"].to_list(), "mode": "lines" if trace.height > 20 else "lines+markers"}
-    traces = [steps | {"name": "Interference", "y": costs.tolist(), "line": {"shape": "hv"}}]
-    layout: dict[str, Any] = {"yaxis": {"type": "log" if is_steep else "linear"}, "hovermode": "x unified"}
+    charts = [chart("Convergence", "interference", "Interference", {"type": "log" if is_steep else "linear"})]
     if trace["violations"].sum():
-        line = {"shape": "hv", "dash": "dot", "color": COLOURS[5]}
-        traces.append(
-            steps | {"name": "Broken rules", "y": trace["violations"].to_list(), "line": line, "yaxis": "y2"}
+        charts.append(
+            chart("Broken rules during the search", "violations", "Broken rules", {"rangemode": "tozero"})
         )
-        right = {"overlaying": "y", "side": "right", "rangemode": "tozero", "showgrid": False}
-        layout["yaxis2"] = right | {"title": {"text": "Broken rules"}}
-    note = "The best plan so far, by the search's own estimate."
-    return Chart("Convergence", traces, "Search time (s)", "Interference", layout, note)
+    return charts

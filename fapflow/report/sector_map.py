@@ -95,4 +95,4 @@ def _axis(title: str, coordinates: pl.Series, margin: float) -> dict[str, Any]:
     slack = OUTLIER_WIDTHS * max(high - low, margin)
     values = values[(values >= low - slack) & (values <= high + slack)]
     extent = [float(values.min() - margin), float(values.max() + margin)]
-    return {"title": {"text": title}, "range": extent, "showgrid": True, "exponentformat": "none"}
+    return {"title": {"text": title}, "range": extent, "showgrid": True}

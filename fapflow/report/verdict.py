@@ -54,7 +54,9 @@ def _tiles(assessment: Assessment) -> Iterator[Tile]:
         rules = f"from {live.violations + live.bsic_violations:,}"
     yield Tile("Interference", amount(evaluation.interference), interference)
     yield Tile(
-        f"Traffic below {thresholds(assessment.network.settings)}", percent(qos.below_threshold), quality
+        f"Traffic with C/I below {thresholds(assessment.network.settings)}",
+        percent(qos.below_threshold),
+        quality,
     )
     plan = evaluation.plan
     others = {

@@ -1,7 +1,7 @@
 // The sector map. It draws only what is in view: wedges, or dots where wedges would be too many to see.
 
 const MAX_WEDGES = 3000;
-const SQUARES_ACROSS = 60;
+const SQUARES_ACROSS = 80;
 const RADIANS = Math.PI / 180;
 
 // WebGL in software is slower than the aggregated dots.
@@ -54,7 +54,7 @@ async function drawMap(card) {
     status.textContent = `${count(shown.length)} of ${count(all.length)} sectors in view`;
     if (!asWedges) status.textContent += `${useWebGl ? "" : "; a dot is the worst of its area"}. Zoom in for wedges.`;
     if (!asWedges && !useWebGl) {
-      shown = worstPerSquare(shown, shares, Math.max((right - left) / stretch, top - bottom) / SQUARES_ACROSS / 2);
+      shown = worstPerSquare(shown, shares, Math.max((right - left) / stretch, top - bottom) / SQUARES_ACROSS);
     }
     const classOf = (s) => classes.find(({ limit }) => (shares[s] === null ? limit === null : shares[s] < limit));
     const byClass = classes.flatMap((quality) => {

@@ -1,6 +1,9 @@
 "use strict";
 
-const AXIS = { automargin: true, gridcolor: "#e9edf1", linecolor: "#c3cbd3", zeroline: false, title: { standoff: 8 } };
+const AXIS = {
+  automargin: true, gridcolor: "#e9edf1", linecolor: "#c3cbd3", zeroline: false,
+  exponentformat: "none", separatethousands: true, title: { standoff: 8 },
+};
 const THEME = {
   layout: {
     colorway: JSON.parse(document.body.dataset.colours),
@@ -9,7 +12,7 @@ const THEME = {
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
     margin: { l: 10, r: 10, t: 30, b: 10 },
     xaxis: { ...AXIS, showgrid: false, showline: true },
-    yaxis: { ...AXIS, exponentformat: "none", separatethousands: true },
+    yaxis: AXIS,
   },
 };
 // The buttons are listed, so that none that shares a chart with a web service can appear.
