@@ -1,19 +1,10 @@
 """The sector matrix: for each measured pair, how likely the C/I is to fall below the threshold."""
 
 import numpy as np
-import numpy.typing as npt
 import polars as pl
-from scipy.special import ndtr
 
+from fapflow.network.gaussian import probability_below
 from fapflow.network.network import Network
-
-Floats = npt.NDArray[np.float64]
-
-
-def probability_below(threshold_db: float, mean_db: Floats, std_db: Floats) -> Floats:
-    """Eq. 3 to 6 as a probability. A deviation of 0 is a step."""
-    with np.errstate(all="ignore"):
-        return np.where(std_db == 0, mean_db < threshold_db, ndtr((threshold_db - mean_db) / std_db))
 
 
 def sector_ids(network: Network) -> pl.Enum:

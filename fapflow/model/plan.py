@@ -11,6 +11,8 @@ from fapflow.formats.channels import MAX_CHANNEL, position
 from fapflow.formats.findings import EXAMPLE_ROWS, Finding, InputError, input_error
 from fapflow.model.weights import weighted_trxs
 from fapflow.network.network import Network
+from fapflow.network.numbering import name_trxs
+from fapflow.network.plan_file import read_plan
 
 
 @runtime_checkable
@@ -31,9 +33,7 @@ def as_plan(network: Network, plan: AnyPlan) -> pl.DataFrame:
         return plan_table(network, network.trxs["current_channel"])
     file = "plan"
     if isinstance(plan, str | PathLike):
-        from fapflow.network.plan_file import read_plan
-
-        file, table = str(plan), read_plan(Path(plan), network.settings)
+        file, table = str(plan), name_trxs(network, read_plan(Path(plan), network.settings))
     elif isinstance(plan, Mapping):
         table = pl.DataFrame({"trx_id": list(plan), "channel": list(plan.values())}, strict=False)
     else:
@@ -58,12 +58,12 @@ def plan_table(network: Network, channels: pl.Series, bsics: pl.Series | None = 
     )
     if bsics is None and network.sectors["bsic"].is_null().all():
         return table
-    given = pl.lit(bsics).cast(pl.Int32).drop_nulls().first().over("sector_id")
+    given = pl.col("bsic").drop_nulls().first().over("sector_id")
     live = network.sectors.select("sector_id", previous_bsic="bsic")
-    return table.join(live, on="sector_id", maintain_order="left").select(
-        *table.columns,
-        pl.coalesce(None if bsics is None else given, "previous_bsic").alias("bsic"),
-        "previous_bsic",
+    return (
+        table.with_columns(bsic=pl.lit(bsics).cast(pl.Int32))
+        .join(live, on="sector_id", maintain_order="left")
+        .with_columns(bsic=given.fill_null(pl.col("previous_bsic")))
     )
 
 

@@ -1,0 +1,1 @@
+"""The default solver: annealing, then reheating regions and keeping what got better."""

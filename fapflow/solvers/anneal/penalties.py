@@ -1,0 +1,48 @@
+"""Each rule's own penalty: it rises while the rule is broken and sinks while it holds.
+
+One penalty for all would be too low for a few rules or so high that it freezes the rest.
+"""
+
+from fapflow.solvers.anneal.heat import Heat, find_edge
+from fapflow.solvers.jit import inline, kernel
+from fapflow.solvers.kernel import State, edge_tally, load_at
+from fapflow.solvers.lanes import at
+from fapflow.solvers.problem import Problem
+
+
+@inline
+def _raise(problem: Problem, state: State, group: int, edge: int, amount: int) -> None:
+    other, separation = problem.neighbour[edge], problem.separation[edge]
+    state.penalty[edge] += amount
+    state.weight[edge, 0] += amount
+    state.weight[edge, 1] += amount * (separation > 1)
+    for trx in range(problem.first_trx[group], problem.first_trx[group + 1]):
+        for slot in range(state.slots[trx] - separation + 1, state.slots[trx] + separation):
+            state.load[other, slot] += amount
+
+
+@inline
+def _highest_load(problem: Problem, state: State, group: int) -> int:
+    highest = 0
+    for trx in range(problem.first_trx[group], problem.first_trx[group + 1]):
+        highest = max(highest, load_at(state, group, state.slots[trx]))
+    return highest
+
+
+@kernel
+def raise_penalties(problem: Problem, state: State, heat: Heat, factor: float) -> int:
+    """Multiply the penalty of each broken rule between free TRXs. Returns how many are broken."""
+    broken = 0
+    for group in range(len(problem.spacing)):
+        first, highest = problem.first_edge[group], _highest_load(problem, state, group)
+        for index in range(first, first + heat.tie_count[group]):
+            edge = at(heat.tied_edges, index)
+            other, penalty = at(problem.neighbour, edge), at(state.penalty, edge)
+            if other > group and at(problem.separation, edge) and highest >= penalty:
+                breaks = edge_tally(problem, edge, group, state.slots, state.slots)[0]
+                if breaks:
+                    broken += breaks
+                    amount = min(int(penalty * factor) + 1, problem.penalty) - penalty
+                    _raise(problem, state, group, edge, amount)
+                    _raise(problem, state, other, find_edge(problem, heat, other, group), amount)
+    return broken

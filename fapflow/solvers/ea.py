@@ -1,0 +1,162 @@
+"""The paper's (μ,λ) EA (section 3.2). docs/solvers.md lists the choices that the paper leaves open."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fapflow.network.settings.solvers import EaSettings
+from fapflow.solvers.islands import run_islands
+from fapflow.solvers.jit import inline, kernel
+from fapflow.solvers.kernel import (
+    State,
+    crowding,
+    move,
+    new_state,
+    plan_energy,
+    radiate,
+    random_below,
+    trx_cost,
+)
+from fapflow.solvers.local_search import LEVELS, UNLIMITED, best_slot, local_search
+from fapflow.solvers.problem import BARRED, Ints, Longs, Problem
+from fapflow.solvers.regions import spans
+from fapflow.solvers.search import Search
+
+TOURNAMENTS = 3
+TOURNAMENT_SIZE = 2
+
+
+class Sites(NamedTuple):
+    group: Ints  # [trx]
+    site: Ints  # [group]
+    first_member: Ints  # [site + 1]
+    members: Ints  # the TRXs, site by site
+    suffered: Ints  # [edge, 2]: the part of the edge's cost that its own group suffers
+
+
+def run_ea(search: Search, settings: EaSettings, site: Ints, suffered: Ints, is_warm: bool) -> None:
+    """A warm start makes `search.best` the first parent."""
+    problem, level = search.problem, LEVELS[settings.local_search]
+    group = np.repeat(np.arange(len(site), dtype=np.int32), np.diff(problem.first_trx))
+    members = spans(problem.first_trx, np.argsort(site, kind="stable").astype(np.int32)).astype(np.int32)
+    first_member = np.append(0, np.cumsum(np.bincount(site[group]))).astype(np.int32)
+
+    def refined(slots: Ints) -> Ints:
+        state = new_state(problem, slots, seed=0)
+        local_search(problem, state, level, UNLIMITED)
+        return state.slots
+
+    def random_plan() -> Ints:
+        allowed = problem.fixed_load[group] < BARRED
+        return np.argmax(allowed * (1 + search.random.random(allowed.shape, np.float32)), axis=1).astype(np.int32)
+
+    def new_population() -> Population:
+        starts = (search.best if is_warm and not index else random_plan() for index in range(settings.parents))
+        return Population(np.stack([refined(start) for start in starts]), settings.offspring)
+
+    try:
+        run_islands(search, new_population, Sites(group, site, first_member, members, suffered))
+    finally:
+        search.offer(refined(search.best))
+
+
+class Population:
+    def __init__(self, parents: Ints, offspring: int) -> None:
+        self.parents, self.offspring = parents, max(offspring, len(parents))
+        self.best = parents[0].copy()
+        self._best_energy: tuple[int, int] | None = None
+
+    def iterate(self, problem: Problem, state: State, sites: Sites) -> None:
+        """One generation. The parents take turns, and the best of their offspring replace them."""
+        if self._best_energy is None or self._best_energy[0] != problem.change_cost:
+            self._best_energy = problem.change_cost, plan_energy(problem, new_state(problem, self.best, seed=0))
+        room = TOURNAMENTS * np.diff(sites.first_member).max()
+        moves = np.full((self.offspring, room, 3), -1, np.int32)
+        energies, hardness = np.empty(self.offspring, np.int64), np.empty(room, np.int64)
+        _breed(problem, state, sites, self.parents, moves, energies, hardness)
+        survivors = np.argsort(energies, kind="stable")[: len(self.parents)]
+        self.parents = self.parents[survivors % len(self.parents)]
+        for parent, child in zip(self.parents, survivors, strict=True):
+            made = moves[child][moves[child, :, 0] >= 0]
+            parent[made[:, 0]] = made[:, 2]
+        if energies[survivors[0]] < self._best_energy[1]:
+            self.best, self._best_energy = self.parents[0].copy(), (problem.change_cost, energies[survivors[0]])
+
+    def welcome(self, slots: Ints) -> None:
+        self.parents[-1], self.best, self._best_energy = slots, slots, None
+
+
+@inline
+def component_cost(problem: Problem, state: State, sites: Sites, trx: int) -> int:
+    """Eq. 13: what `trx` suffers. Of a cost that is kept for both directions, it takes half."""
+    group, slot = sites.group[trx], state.slots[trx]
+    breaks = crowding(problem, state.slots, group, trx, slot) + problem.fixed_breaks[group, slot]
+    cost = problem.fixed_load[group, slot] // 2
+    for edge in range(problem.first_edge[group], problem.first_edge[group + 1]):
+        other = problem.neighbour[edge]
+        for other_trx in range(problem.first_trx[other], problem.first_trx[other + 1]):
+            gap = abs(state.slots[other_trx] - slot)
+            breaks += gap < problem.separation[edge]
+            cost += (gap == 0) * sites.suffered[edge, 0] + (gap == 1) * sites.suffered[edge, 1]
+    return cost + breaks * problem.penalty // 2
+
+
+@inline
+def _replan_site(problem: Problem, state: State, sites: Sites, site: int, moves: Ints, hardness: Longs) -> int:
+    """Take the site's TRXs off air and put them back, hardest first. Logs `moves`; returns the delta."""
+    first = sites.first_member[site]
+    count, delta = sites.first_member[site + 1] - first, 0
+    for index in range(count):
+        trx, place = sites.members[first + index], index
+        cost = component_cost(problem, state, sites, trx)
+        while place and hardness[place - 1] < cost:
+            hardness[place], moves[place, 0] = hardness[place - 1], moves[place - 1, 0]
+            place -= 1
+        hardness[place], moves[place, 0] = cost, trx
+    for index in range(count):
+        trx = moves[index, 0]
+        group, moves[index, 1] = sites.group[trx], state.slots[trx]
+        delta -= trx_cost(problem, state, group, trx, state.slots[trx])
+        radiate(problem, state, group, state.slots[trx], -1)
+        state.slots[trx] = -BARRED
+    for index in range(count):
+        trx = moves[index, 0]
+        group, slot = sites.group[trx], 0
+        while state.load[group, slot] >= BARRED:
+            slot = random_below(state, state.load.shape[1])
+        state.slots[trx] = slot
+        # The hardest TRX keeps its random slot. Without that, a site is replanned the same way each time.
+        if index or count == 1 and random_below(state, 2):
+            slot = best_slot(problem, state, group, trx)
+        delta += trx_cost(problem, state, group, trx, slot)
+        radiate(problem, state, group, slot, 1)
+        state.slots[trx] = moves[index, 2] = slot
+    return delta
+
+
+@kernel
+def _breed(
+    problem: Problem, state: State, sites: Sites, parents: Ints, moves: Ints, energies: Longs, hardness: Longs
+) -> None:
+    """Make each offspring in `state`, note its moves (TRX, from, to) and its energy, and undo it."""
+    for parent in range(len(parents)):
+        for trx in range(len(state.slots)):
+            if state.slots[trx] != parents[parent, trx]:
+                move(problem, state, sites.group[trx], trx, parents[parent, trx])
+        energy = plan_energy(problem, state)
+        for child in range(parent, len(moves), len(parents)):
+            energies[child], made = energy, 0
+            for _ in range(TOURNAMENTS):
+                winner, highest = 0, -1
+                for _ in range(TOURNAMENT_SIZE):
+                    trx = random_below(state, len(state.slots))
+                    cost = component_cost(problem, state, sites, trx)
+                    if cost > highest:
+                        winner, highest = trx, cost
+                site = sites.site[sites.group[winner]]
+                energies[child] += _replan_site(problem, state, sites, site, moves[child, made:], hardness)
+                made += sites.first_member[site + 1] - sites.first_member[site]
+            for index in range(made - 1, -1, -1):
+                trx = moves[child, index, 0]
+                if state.slots[trx] != moves[child, index, 1]:
+                    move(problem, state, sites.group[trx], trx, moves[child, index, 1])

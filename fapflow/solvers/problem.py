@@ -1,0 +1,58 @@
+"""A network as the arrays that solvers work on.
+
+A *group* is the interchangeable free TRXs of a sector. A *slot* is a channel's column in a group's row:
+slots keep the channels' distances in frequency as far as any rule or cost reaches. An *edge* holds what
+one TRX of a group and one of another cost each other, both ways; it is stored from both ends. Costs are
+fixed-point integers, so that sums of deltas never drift. Kernels: see `fapflow.solvers.jit`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+Ints = npt.NDArray[np.int32]
+Longs = npt.NDArray[np.int64]
+Flags = npt.NDArray[np.bool_]
+
+# How an int32 load is shared out. A group's interference, its penalties, its change costs and the
+# annealer's noise each stay so low that together they are below BARRED, which marks a forbidden slot.
+MAX_INTERFERENCE = 1 << 24
+MAX_PENALTIES = 1 << 28
+MAX_CHANGE_COST = 1 << 24
+MAX_TEMPERATURE = 1 << 22
+BARRED = (1 << 30) - 1
+
+
+class Problem(NamedTuple):
+    first_trx: Ints  # [group + 1]: a group's TRXs are consecutive
+    spacing: Ints  # [group]: the separation inside it, at least 1
+    first_edge: Ints  # [group + 1]
+    neighbour: Ints  # [edge]: the group at its other end
+    cost: Ints  # [edge, 2]: co-channel, adjacent
+    separation: Ints  # [edge]
+    fixed_load: Ints  # [group, slot]: interference with the TRXs that do not move, or BARRED
+    fixed_breaks: Ints  # [group, slot]: rules broken with them
+    live: Ints  # [trx]: the live slot; NEW, or GONE if the group may no longer use it
+    penalty: int  # the most that one broken rule is charged
+    change_cost: int
+
+
+NEW = -1
+GONE = -2
+
+
+class Guide(NamedTuple):
+    """What the paper's solvers need to know beyond the problem."""
+
+    unit: float  # the interference that a cost of 1 stands for
+    site: Ints  # [group]
+    suffered: Ints  # [edge, 2]: the part of the edge's cost that its own group suffers
+
+
+class Score(NamedTuple):
+    """Lower is better, and any broken rule outranks any cost."""
+
+    violations: int
+    cost: int  # interference plus the cost of the changes
+    changes: int
