@@ -9,11 +9,11 @@ import polars as pl
 from fapflow.formats.channels import MAX_CHANNEL
 from fapflow.formats.findings import input_error
 from fapflow.formats.imported import LineFindings
+from fapflow_schemas.limits import MAX_BSIC
 
 MAX_BTS_NR = 65535
 MAX_TRX_NR = 255
 _MAX_CODE = 65535
-_MAX_BSIC = 63
 # The numbers that follow each form of `neighbor`.
 _NEIGHBOUR_FORMS = {
     "bts": ["nr"],
@@ -42,7 +42,7 @@ class Bts:
     arfcns: dict[int, int | None] = field(default_factory=lambda: {0: None})
     band_mhz: int | None = None
     # The defaults below are osmo-bsc's.
-    bsic: int = _MAX_BSIC
+    bsic: int = MAX_BSIC
     lac: int | None = None
     ci: int = 0
     site: int | None = None
@@ -117,7 +117,7 @@ class _Parser:
                     raise ValueError("the band is not GSM850, GSM900, DCS1800 or PCS1900")
                 bts.band_mhz = int(digits[0])
             case ["base_station_id_code", *values]:
-                bts.bsic = _number(values, _MAX_BSIC)
+                bts.bsic = _number(values, MAX_BSIC)
             case ["location_area_code", *values]:
                 bts.lac = _number(values, _MAX_CODE)
             case ["cell_identity", *values]:
@@ -154,7 +154,7 @@ def _neighbour(words: list[str]) -> dict[str, int]:
         case [*words, "arfcn", arfcn, "bsic", bsic]:
             numbers["arfcn"] = _number([arfcn], MAX_CHANNEL)
             if bsic != "any":
-                numbers["bsic"] = _number([bsic], _MAX_BSIC)
+                numbers["bsic"] = _number([bsic], MAX_BSIC)
             if not words:
                 return numbers
     names = _NEIGHBOUR_FORMS.get(words[0], []) if words else []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import polars as pl
@@ -19,25 +20,27 @@ def is_fragment(path: Path) -> bool:
 
 
 def format_fragment(plan: pl.DataFrame, heading: Sequence[str]) -> str:
-    """`plan` has bts_nr, trx_nr, sector_id, trx_id, channel and bsic. Only numbers become commands.
+    """`plan` has bts_nr, trx_nr, sector_id, channel and bsic. Only numbers become commands.
 
     A null sets nothing. The optional columns `channel_note` and `bsic_note` become comments.
     """
     lines = [_MARK, *map(_comment, heading), "network"]
-    trxs = plan.sort("bts_nr", "trx_nr").iter_rows(named=True)
-    for bts_nr, members in groupby(trxs, key=lambda trx: trx["bts_nr"]):
-        for place, trx in enumerate(members):
-            if place == 0:
-                lines += [" " + _comment(f"sector {trx['sector_id']}"), f" bts {bts_nr}"]
-                if trx["bsic"] is not None:
-                    lines.append(f"  base_station_id_code {trx['bsic']}")
-                if trx.get("bsic_note"):
-                    lines.append("  " + _comment(trx["bsic_note"]))
+    # A file's indentation ends each node, but the VTY needs `exit`, or it gives one TRX all the channels.
+    for bts_nr, members in groupby(plan.sort("bts_nr", "trx_nr").to_dicts(), key=itemgetter("bts_nr")):
+        trxs = list(members)
+        sector = trxs[0]
+        lines += [" " + _comment(f"sector {sector['sector_id']}"), f" bts {bts_nr}"]
+        if sector["bsic"] is not None:
+            lines.append(f"  base_station_id_code {sector['bsic']}")
+        if sector.get("bsic_note"):
+            lines.append("  " + _comment(sector["bsic_note"]))
+        for trx in trxs:
             if trx["channel"] is not None:
-                lines += [f"  trx {trx['trx_nr']}", f"   arfcn {trx['channel']}"]
+                lines += [f"  trx {trx['trx_nr']}", f"   arfcn {trx['channel']}", "   exit"]
             if trx.get("channel_note"):
                 lines.append("  " + _comment(trx["channel_note"]))
-    return "\n".join([*lines, ""])
+        lines.append("  exit")
+    return "\n".join([*lines, " exit", ""])
 
 
 def _comment(text: str) -> str:

@@ -39,9 +39,8 @@ def export(network, format, path):
 
 
 def commands(path):
-    return "; ".join(
-        line.strip() for line in path.read_text().splitlines() if not line.strip().startswith("!")
-    )
+    lines = (line.strip() for line in path.read_text().splitlines())
+    return "; ".join(line for line in lines if line != "exit" and not line.startswith("!"))
 
 
 def test_the_manuals_samples_are_what_export_writes(tmp_path):
