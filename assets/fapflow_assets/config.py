@@ -1,0 +1,35 @@
+"""The launchpad's settings for a planning run. The flags of `fapflow plan` are the same."""
+
+import dagster as dg
+from pydantic import Field
+
+from fapflow.network.network import Network
+from fapflow.network.settings.plan import PlanSettings
+from fapflow.planning.options import check_budget, with_settings
+
+
+class PlanConfig(dg.Config):
+    """A setting that is left out comes from `[plan]` in the network's network.toml."""
+
+    solver: str | None = Field(None, description="anneal, aco, ea, or all to keep the best of the three.")
+    time_limit: float | None = Field(None, description="Seconds of search, per solver.")
+    iterations: int | None = Field(
+        None, description="A budget in place of time_limit. The same seed and workers give the same plan."
+    )
+    seed: int | None = Field(None, description="Of the random choices; 0 or more.")
+    max_changes: int | None = Field(None, description="Retune at most this many TRXs. New TRXs do not count.")
+    change_cost: float | None = Field(None, description="The interference that a retune must save to pay.")
+    min_gain_percent: float | None = Field(
+        None, description="Keep the current plan unless its interference falls by this percentage."
+    )
+    workers: int | None = Field(None, description="Search threads. By default, the available cores.")
+    scheduler: str | None = Field(
+        None, description="A Dask scheduler to search on, like tcp://host:8786. By default FAPFLOW_SCHEDULER."
+    )
+
+    def apply(self, network: Network, *, nightly: bool = False) -> Network:
+        """`network` with these settings in place of its own. Raises InputError for a bad one."""
+        check_budget(self.time_limit, self.iterations, self.workers)
+        defaults = {"time_limit": network.settings.plan.nightly_time_limit} if nightly else {}
+        given = self.model_dump(include=set(PlanSettings.model_fields), exclude_none=True)
+        return with_settings(network, plan=defaults | given)

@@ -1,0 +1,65 @@
+"""Materializes the planning assets in this process, for a network that need not be in NETWORKS_DIR."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import dagster as dg
+
+from fapflow.network.network import Network
+from fapflow.planning.proposal import Proposal
+from fapflow_assets.config import PlanConfig
+from fapflow_assets.plans import plan
+from fapflow_assets.resources import PARTITIONS, RunInputs, SearchControl
+from fapflow_assets.runs import InputFailure
+from fapflow_assets.storage import parquet_io_manager
+from fapflow_assets.tables import read_tables, sector_matrix
+
+_KEY = "network"
+
+
+@dataclass
+class _Handover:
+    """In place of the history: keeps the proposal for the caller, deployable or not."""
+
+    proposal: Proposal | None = None
+
+    def publish_plan(self, context: dg.AssetExecutionContext, proposal: Proposal) -> dict[str, Any]:
+        self.proposal = proposal
+        return {}
+
+
+def materialize_plan(network: Network, config: PlanConfig, control: SearchControl) -> Proposal:
+    """Leaves no state behind, and publishes nothing. Raises InputError for a setting that cannot work."""
+    handover = _Handover()
+    with (
+        TemporaryDirectory(prefix="fapflow-") as storage,
+        dg.DagsterInstance.ephemeral(storage, settings={"telemetry": {"enabled": False}}) as instance,
+    ):
+        instance.add_dynamic_partitions(str(PARTITIONS.name), [_KEY])
+        resources = {
+            "inputs": RunInputs(Path(storage), networks={_KEY: network}),
+            "control": control,
+            "publisher": handover,
+            "io_manager": parquet_io_manager(Path(storage)),
+        }
+        try:
+            dg.materialize(
+                [read_tables, sector_matrix, plan],
+                selection=dg.AssetSelection.assets("qos_report").upstream(),
+                partition_key=_KEY,
+                instance=instance,
+                resources=resources,
+                run_config=dg.RunConfig(
+                    {"plan": config}, loggers={"console": {"config": {"log_level": "CRITICAL"}}}
+                ),
+            )
+        except InputFailure as failure:
+            raise failure.error from None
+        except Exception:
+            # A plan that breaks a rule fails its blocking check, and so the run.
+            if handover.proposal is None or handover.proposal.deployable:
+                raise
+    assert handover.proposal is not None
+    return handover.proposal

@@ -1,0 +1,175 @@
+"""The solvers' candidates, the best of them, and its publication.
+
+They are one step. The choice then cannot see another run's candidate, and the links in the metadata
+point to a version that exists.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+import polars as pl
+from fapflow.planning.solve import Result, solve
+
+from fapflow.network.network import Network
+from fapflow.planning.history import SupersededError
+from fapflow.planning.proposal import REPORT, Proposal
+from fapflow.solvers.budget import Progress
+from fapflow_assets.config import PlanConfig
+from fapflow_assets.metadata import FAILING_ROWS, check_result, check_spec, table_spec
+from fapflow_assets.resources import PARTITIONS, Control, Inputs, Publisher, SearchControl
+from fapflow_assets.runs import (
+    INPUT_HASH_TAG,
+    NETWORK_TAG,
+    NIGHTLY_TAG,
+    default_scheduler,
+    explained,
+    progress_logger,
+)
+from fapflow_schemas.outputs import Plan
+
+SOLVERS = {
+    "anneal": "The annealer's plan. This is the default solver, and the strongest.",
+    "aco": "The plan of the ant colony optimisation by Luna et al.",
+    "ea": "The plan of the evolutionary algorithm by Luna et al.",
+}
+_PLAN, _REPORT, _EXPORTS = map(dg.AssetKey, ["frequency_plan", "qos_report", "plan_exports"])
+_FIGURES = ("interference", "co_channel", "adjacent_channel", "violations", "changes", "solve_seconds")
+
+DEPLOYABLE = check_spec(
+    "frequency_plan",
+    "deployable",
+    "The plan breaks no rule. If it does, only its report is published, and the last good plan stays.",
+    blocking=True,
+)
+_SPECS = [
+    *(table_spec(f"{name}_plan", Plan, text, ["sector_matrix"]) for name, text in SOLVERS.items()),
+    table_spec(
+        "frequency_plan",
+        Plan,
+        "The best of this run's candidates, published as a new version. It is a proposal: "
+        "the next run starts from the live channels again.",
+        [f"{name}_plan" for name in SOLVERS],
+    ),
+    dg.AssetSpec(
+        _REPORT, description="The plan's QoS report: one offline HTML page.", deps=[_PLAN], kinds={"plotly"}
+    ),
+    dg.AssetSpec(
+        _EXPORTS,
+        description="The plan for other tools: a workbook, a COST 259 assignment and, where the bts numbers "
+        "are known, an osmo-bsc fragment with its rollback.",
+        deps=[_PLAN],
+        kinds={"excel"},
+    ),
+]
+
+
+@dg.multi_asset(
+    specs=_SPECS,
+    ins={"sector_matrix": dg.AssetIn()},
+    check_specs=[DEPLOYABLE],
+    partitions_def=PARTITIONS,
+    group_name="plan",
+    can_subset=True,
+)
+def plan(
+    context: dg.AssetExecutionContext,
+    config: PlanConfig,
+    inputs: Inputs,
+    publisher: Publisher,
+    control: Control,
+    sector_matrix: pl.DataFrame,
+) -> Iterator[Any]:
+    """Searches for a plan and publishes it. A setting that is left out comes from network.toml."""
+    key, selected = context.partition_key, context.selected_asset_keys
+    if {_REPORT, _EXPORTS} & selected and _PLAN not in selected:
+        raise dg.Failure(
+            "The report and the exports are published with their plan. Materialize frequency_plan too."
+        )
+    with explained():
+        network = config.apply(inputs.network(key), nightly=NIGHTLY_TAG in context.run.tags)
+        if _PLAN in selected:
+            # So that the sensor does not plan this content once more.
+            tags = {NETWORK_TAG: key, INPUT_HASH_TAG: network.input_hash}
+            context.instance.add_run_tags(context.run.run_id, tags)
+        candidates: list[Result] = []
+        for solver in _solvers_to_run(context, network):
+            if candidates and control.stop.is_set():
+                break
+            result = _search(context, network, solver, config, control, sector_matrix)
+            candidates.append(result)
+            if dg.AssetKey(f"{solver}_plan") in selected:
+                yield dg.MaterializeResult(
+                    asset_key=f"{solver}_plan", value=result.plan, metadata=_figures(result)
+                )
+        if _PLAN in selected:
+            proposal = Proposal(network, tuple(candidates), config.iterations, _EXPORTS in selected)
+            yield from _publish(context, publisher, proposal)
+
+
+def _solvers_to_run(context: dg.AssetExecutionContext, network: Network) -> list[str]:
+    """The configured solver, unless the selection of assets leaves it out and asks for others."""
+    setting = network.settings.plan.solver
+    configured = [solver for solver in SOLVERS if setting in (solver, "all")]
+    selected = [solver for solver in SOLVERS if dg.AssetKey(f"{solver}_plan") in context.selected_asset_keys]
+    if not context.selected_asset_keys:
+        return []
+    solvers = [solver for solver in selected if solver in configured] or selected or configured
+    context.log.info(f"Running {', '.join(solvers)}. The setting is solver = {setting}.")
+    return solvers
+
+
+def _search(
+    context: dg.AssetExecutionContext,
+    network: Network,
+    solver: str,
+    config: PlanConfig,
+    control: SearchControl,
+    matrix: pl.DataFrame,
+) -> Result:
+    log = progress_logger(context)
+
+    def show(progress: Progress) -> None:
+        text = f"{solver}: interference {progress.interference:,.1f}, {progress.violations:,} broken rules"
+        control.show(progress.fraction, text)
+        log(progress.fraction, text)
+
+    return solve(
+        network,
+        solver=solver,
+        iterations=config.iterations,
+        workers=config.workers,
+        scheduler=config.scheduler or default_scheduler(),
+        matrix=matrix,
+        on_progress=show,
+        stop=control.stop,
+    )
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    summary = result.summary()
+    # The seed as text, or the UI would plot it.
+    return {"solver": result.solver, "seed": str(result.seed)} | {name: summary[name] for name in _FIGURES}
+
+
+def _publish(context: dg.AssetExecutionContext, publisher: Publisher, proposal: Proposal) -> Iterator[Any]:
+    try:
+        links = publisher.publish_plan(context, proposal)
+    except SupersededError as error:
+        context.log.warning(f"Not published: {error}.")
+        return
+    context.log.info(proposal.verdict)
+    best, verdict = proposal.best, {"verdict": proposal.verdict}
+    if proposal.deployable:
+        figures = _figures(best)
+        if live := proposal.summary()["live_interference"]:
+            figures |= {"live_interference": live, "gain_percent": 100 * (1 - figures["interference"] / live)}
+        yield dg.MaterializeResult(asset_key=_PLAN, value=best.plan, metadata=verdict | links | figures)
+        for key in sorted({_REPORT, _EXPORTS} & context.selected_asset_keys):
+            yield dg.MaterializeResult(asset_key=key, metadata=verdict | links)
+    if DEPLOYABLE.key in context.selected_asset_check_keys:
+        broken = proposal.broken_rules()
+        report = {name: link for name, link in links.items() if name == REPORT}
+        yield check_result(DEPLOYABLE, broken.height, broken.head(FAILING_ROWS).to_dicts(), **report)
+    elif not proposal.deployable:
+        raise dg.Failure(proposal.verdict, metadata=links)

@@ -1,0 +1,115 @@
+"""Replanning: when a network's input changes, and every night."""
+
+import json
+import os
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from fapflow.formats.findings import InputError
+from fapflow.planning.history import FORMAT_VERSION
+from fapflow_assets.folders import content_hash, fingerprint, network_folders
+from fapflow_assets.resources import PARTITIONS
+from fapflow_assets.runs import INPUT_HASH_TAG, NETWORK_TAG, NIGHTLY_TAG
+
+SECONDS_BETWEEN_TICKS = 5
+# Dagster ends a tick after 60 s. What is left over waits for the next one.
+HASHING_SECONDS_PER_TICK = 20
+# For content whose runs keep dying, as they do when they run out of memory.
+ATTEMPTS = 3
+
+
+@dataclass
+class _Watch:
+    """What the sensor last saw of a folder. Losing it costs one more hash, and starts no run."""
+
+    fingerprint: str
+    since: float
+    content: str | None = None
+
+
+def input_sensor(job: Any, networks_dir: Path, settle_seconds: float) -> dg.SensorDefinition:
+    @dg.sensor(
+        job=job,
+        minimum_interval_seconds=SECONDS_BETWEEN_TICKS,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Keeps a partition for each network folder, and replans one whose content has changed.",
+    )
+    def input_changed(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
+        if not networks_dir.is_dir():
+            return dg.SkipReason(f"There is no folder {networks_dir}.")
+        folders, started = network_folders(networks_dir), time.time()
+        seen = json.loads(context.cursor or "{}").get("networks", {})
+        watches = {key: _Watch(**seen[key]) for key in folders if key in seen}
+        requests = []
+        for key, folder in folders.items():
+            try:
+                marks = fingerprint(folder)
+                watch = watches.get(key)
+                if watch is None or watch.fingerprint != marks:
+                    watches[key] = _Watch(marks, time.time())
+                    continue
+                is_settled = abs(started - watch.since) >= settle_seconds
+                if is_settled and time.time() - started < HASHING_SECONDS_PER_TICK:
+                    requests += _requests(context, key, folder, watch)
+            except (InputError, OSError) as error:
+                context.log.warning("%s", f"Cannot read {folder}: {error}")
+        known = set(context.instance.get_dynamic_partitions(str(PARTITIONS.name)))
+        new, gone = sorted(folders.keys() - known), sorted(known - folders.keys())
+        cursor = {"format_version": FORMAT_VERSION, "networks": {k: asdict(w) for k, w in watches.items()}}
+        return dg.SensorResult(
+            run_requests=requests,
+            dynamic_partitions_requests=[
+                *([PARTITIONS.build_add_request(new)] if new else []),
+                *([PARTITIONS.build_delete_request(gone)] if gone else []),
+            ],
+            cursor=json.dumps(cursor),
+        )
+
+    return input_changed
+
+
+def _requests(
+    context: dg.SensorEvaluationContext, key: str, folder: Path, watch: _Watch
+) -> list[dg.RunRequest]:
+    """A run for a folder that has settled, unless the network's last run has dealt with this content."""
+    runs = context.instance.get_runs(dg.RunsFilter(tags={NETWORK_TAG: key}), limit=ATTEMPTS)
+    if watch.content and _has_dealt_with(runs, watch.content):
+        return []
+    content = watch.content = content_hash(folder)
+    if _has_dealt_with(runs, content) or fingerprint(folder) != watch.fingerprint:
+        return []
+    # Dagster never repeats a run key. With the last run in it, content that changes back is planned anew.
+    run_key = f"{key}:{content}:{runs[0].run_id if runs else 'first'}"
+    return [dg.RunRequest(run_key, tags={NETWORK_TAG: key, INPUT_HASH_TAG: content}, partition_key=key)]
+
+
+def _has_dealt_with(runs: Sequence[dg.DagsterRun], content: str) -> bool:
+    """A failed check is an answer, and so is a cancellation. A run that was killed gave none."""
+    attempts = list(takewhile(lambda run: run.tags.get(INPUT_HASH_TAG) == content, runs))
+    return len(attempts) == ATTEMPTS or any(
+        run.status != dg.DagsterRunStatus.FAILURE or run.tags.get("dagster/failure_reason") == "STEP_FAILURE"
+        for run in attempts
+    )
+
+
+def nightly_schedule(job: Any, networks_dir: Path) -> dg.ScheduleDefinition:
+    @dg.schedule(
+        job=job,
+        cron_schedule=os.environ.get("FAPFLOW_NIGHTLY_CRON") or "0 2 * * *",
+        execution_timezone=os.environ.get("FAPFLOW_TIMEZONE") or "UTC",
+        default_status=dg.DefaultScheduleStatus.RUNNING,
+        description="Replans each network with the nightly_time_limit of its network.toml.",
+    )
+    def nightly(context: dg.ScheduleEvaluationContext) -> Iterator[dg.RunRequest]:
+        folders = network_folders(networks_dir) if networks_dir.is_dir() else {}
+        for key in context.instance.get_dynamic_partitions(str(PARTITIONS.name)):
+            if key in folders:
+                yield dg.RunRequest(key, partition_key=key, tags={NIGHTLY_TAG: "true"})
+
+    return nightly

@@ -1,0 +1,64 @@
+"""Stores each asset as Parquet, and never hands a run a table that was made from other input."""
+
+import uuid
+from pathlib import Path
+
+import dagster as dg
+import polars as pl
+
+from fapflow.formats.findings import InputError
+from fapflow.planning.history import sync
+from fapflow.planning.proposal import parquet_stamp, write_parquet
+from fapflow_assets.metadata import table_metadata
+from fapflow_assets.resources import RunInputs
+from fapflow_assets.runs import InputFailure
+
+
+class ParquetIOManager(dg.IOManager):
+    """One file per network and asset: `NETWORK/ASSET.parquet`."""
+
+    def __init__(self, folder: Path, inputs: RunInputs) -> None:
+        self.folder, self.inputs = folder, inputs
+        # A run uses what it has made itself, whatever an overlapping run has since put in the file.
+        self.made: dict[Path, pl.DataFrame] = {}
+
+    def handle_output(self, context: dg.OutputContext, obj: pl.DataFrame) -> None:
+        path, stamp = self._place(context)
+        partial = path.with_name(f".{uuid.uuid4().hex}")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_parquet(obj, partial, stamp)
+            sync(partial)
+            partial.replace(path)
+        except OSError as error:
+            raise dg.Failure(f"Cannot store {path}: {error}") from None
+        finally:
+            partial.unlink(missing_ok=True)
+        self.made[path] = obj
+        metadata = table_metadata(obj, context.asset_spec.metadata)
+        context.add_output_metadata(metadata | {"path": dg.MetadataValue.path(path)})
+
+    def load_input(self, context: dg.InputContext) -> pl.DataFrame:
+        path, stamp = self._place(context)
+        if path in self.made:
+            return self.made[path]
+        if not path.exists():
+            raise dg.Failure(f"{path.stem} has not been made for this network yet. Materialize it too.")
+        content = path.read_bytes()
+        if not stamp.items() <= pl.read_parquet_metadata(content).items():
+            raise dg.Failure(f"The input has changed since {path.stem} was made. Materialize it too.")
+        return pl.read_parquet(content)
+
+    def _place(self, context: dg.InputContext | dg.OutputContext) -> tuple[Path, dict[str, str]]:
+        try:
+            network = self.inputs.network(context.asset_partition_key)
+        except InputError as error:
+            raise InputFailure(error) from None
+        path = self.folder / network.name / f"{context.asset_key.path[-1]}.parquet"
+        return path, parquet_stamp(network)
+
+
+def parquet_io_manager(folder: Path) -> dg.IOManagerDefinition:
+    return dg.IOManagerDefinition(
+        lambda context: ParquetIOManager(folder, context.resources.inputs), required_resource_keys={"inputs"}
+    )

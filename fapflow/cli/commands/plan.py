@@ -1,0 +1,92 @@
+"""`fapflow plan`: materialize the planning assets for one network, and write the results to a folder."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fapflow.cli.status import FAILED, NOT_DEPLOYABLE
+
+log = logging.getLogger(__name__)
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="NETWORK", help="The network's folder.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the plan and its report.")],
+    solver: Annotated[str | None, typer.Option(metavar="anneal|aco|ea|all", help="[default: anneal]")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Search time per solver. [default: 30]")
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="A repeatable budget, in place of a time limit.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Of the random choices. [default: 0]")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Search threads. [default: the available cores]")
+    ] = None,
+    max_changes: Annotated[int | None, typer.Option(metavar="N", help="Retune at most N TRXs.")] = None,
+    change_cost: Annotated[
+        float | None, typer.Option(metavar="COST", help="The interference that a retune must save to pay.")
+    ] = None,
+    min_gain_percent: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Keep the current plan if the gain is smaller.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask scheduler's workers.")
+    ] = None,
+) -> None:
+    """Plan a network's channels.
+
+    Writes plan.parquet, plan.csv, changes.csv, sector_qos.parquet, report.html and summary.json.
+    [plan] in network.toml overrides the defaults shown here. Ctrl-C ends the search and writes the best
+    plan so far. Exits with 3 if the plan breaks a rule.
+    """
+    from fapflow.cli.evaluation_text import evaluation_text
+    from fapflow.cli.interrupts import run_stoppable
+    from fapflow.cli.progress import progress_bar
+    from fapflow.network.read import read_network
+    from fapflow.planning.out_folder import check_out_folder, write_out_folder
+    from fapflow.planning.proposal import FILES, Proposal
+    from fapflow_assets.config import PlanConfig
+    from fapflow_assets.in_process import materialize_plan
+    from fapflow_assets.resources import SearchControl
+
+    config = PlanConfig(
+        solver=solver,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        max_changes=max_changes,
+        change_cost=change_cost,
+        min_gain_percent=min_gain_percent,
+        scheduler=scheduler,
+    )
+    network = config.apply(read_network(folder))
+    check_out_folder(out, folder)
+    for finding in network.findings:
+        log.warning("%s", finding)
+
+    def plan_and_write() -> Proposal:
+        proposal = materialize_plan(network, config, control)
+        control.show(1, "writing the plan and its report")
+        write_out_folder(out, proposal)
+        return proposal
+
+    try:
+        with progress_bar("Planning") as show:
+            control = SearchControl(show)
+            proposal = run_stoppable(plan_and_write, control.stop)
+    except OSError as error:
+        print(f"error: the plan cannot be written: {error}", file=sys.stderr)
+        raise typer.Exit(FAILED) from None
+    print(evaluation_text(proposal.assessment, proposal.best.summary()), end="\n\n")
+    for result in proposal.candidates:
+        figures = f"interference {result.evaluation.interference:,.3f} in {result.solve_seconds:.1f} s"
+        chosen = " (chosen)" if len(proposal.candidates) > 1 and result is proposal.best else ""
+        print(f"{result.solver}, seed {result.seed}: {figures}{chosen}")
+    print(f"Wrote {', '.join(FILES)} to {out}")
+    if not proposal.deployable:
+        raise typer.Exit(NOT_DEPLOYABLE)
