@@ -2,18 +2,28 @@
 
 import polars as pl
 
+from fapflow.formats.channels import MAX_CHANNEL
+from fapflow.model.matrix import sector_ids
 from fapflow.network.network import Network
 
 # A BSIC is 8 × NCC + BCC.
 BCCS = 8
+BSICS = 64
 
 
 def heard_sectors(network: Network) -> pl.DataFrame:
     """What a mobile in each sector can hear: heard_in, sector_id and listed (the sector itself or a
-    handover neighbour in either direction, and not just an interferer). A pair may occur twice."""
-    handovers = network.relations.filter("handover")
+    handover neighbour in either direction, and not just an interferer). A pair may occur twice.
+
+    The ids have the type `sector_ids`.
+    """
+    handovers, ids = network.relations.filter("handover"), sector_ids(network)
     return pl.concat(
-        table.select(heard_in=where, sector_id=who, listed=pl.repeat(listed, pl.len()))
+        table.select(
+            heard_in=pl.col(where).cast(ids),
+            sector_id=pl.col(who).cast(ids),
+            listed=pl.repeat(listed, pl.len()),
+        )
         for table, where, who, listed in [
             (network.sectors, "sector_id", "sector_id", True),
             (handovers, "sector_id", "neighbour_id", True),
@@ -33,8 +43,13 @@ def bsic_conflicts(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
     if "bsic" not in plan.columns:
         plan = plan.clear().with_columns(bsic=pl.lit(None, pl.Int32))
     beacons = plan.filter(pl.col("role") == "BCCH").select("sector_id", "channel", "bsic", "locked")
-    heard = heard_sectors(network).join(beacons.drop_nulls(), on="sector_id")
-    heard = heard.filter(pl.len().over("heard_in", "channel", "bsic") > 1)
+    known = beacons.drop_nulls().cast({"sector_id": sector_ids(network)})
+    heard = heard_sectors(network).join(known, on="sector_id")
+    # As one number, because finding the few repeats among millions of rows is most of the work.
+    place_and_code = (
+        pl.col("heard_in").to_physical().cast(pl.Int64) * (MAX_CHANNEL + 1) + pl.col("channel")
+    ) * BSICS + pl.col("bsic")
+    heard = heard.filter(place_and_code.is_duplicated()).cast({"heard_in": pl.String, "sector_id": pl.String})
     heard = heard.group_by(pl.exclude("listed")).agg(pl.col("listed").any())
     heard_in, one, other = pl.col("heard_in"), pl.col("sector_id"), pl.col("sector_id_right")
     pairs = (

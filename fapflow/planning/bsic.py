@@ -7,12 +7,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
-from fapflow.model.bsic import BCCS, heard_sectors
-from fapflow.model.evaluation import clashes
-from fapflow.model.matrix import sector_ids
+from fapflow.formats.channels import MAX_CHANNEL
+from fapflow.model.bsic import BCCS, BSICS, heard_sectors
+from fapflow.model.matrix import sector_ids, sector_matrix
 from fapflow.model.plan import plan_table
 from fapflow.network.network import Network
-from fapflow.planning.colouring import BSICS, NO_BSIC, Colouring, complete, keep_what_is_fine
+from fapflow.planning.colouring import NO_BSIC, Colouring, complete, keep_what_is_fine
 
 # A co-channel interferer is strong from this probability of a C/I below the threshold.
 STRONG_PROBABILITY = 0.01
@@ -29,12 +29,13 @@ def assign_bsics(network: Network, plan: pl.DataFrame, seed: int) -> pl.DataFram
         return plan
     ids, count = sector_ids(network), network.sectors.height
     sector = pl.col("sector_id").cast(ids).to_physical().alias("sector")
-    beacons = plan.filter(pl.col("role") == "BCCH").select(sector, "channel", "locked", "changed")
-    heard = heard_sectors(network).select(pl.col("heard_in").cast(ids).to_physical(), sector)
+    trxs = plan.with_columns(sector).drop_nulls("channel")
+    beacons = trxs.filter(role="BCCH").select("sector", "channel", "locked", "changed")
+    heard = heard_sectors(network).select(pl.col("heard_in").to_physical(), sector)
     current = live.fill_null(NO_BSIC).to_numpy().astype(np.int64)
     everyone = np.arange(count)
     problem = Colouring(
-        must_differ=_must_differ(heard.join(beacons.drop_nulls("channel"), on="sector"), count),
+        must_differ=_must_differ(heard.join(beacons.select("sector", "channel"), on="sector"), count),
         permitted=np.flatnonzero(np.isin(np.arange(BSICS) // BCCS, settings.nccs)),
         current=current,
         fixed=np.isin(everyone, beacons.filter("locked")["sector"]) & (current != NO_BSIC),
@@ -42,8 +43,8 @@ def assign_bsics(network: Network, plan: pl.DataFrame, seed: int) -> pl.DataFram
     )
     bsics = keep_what_is_fine(problem)
     if (bsics == NO_BSIC).any():
-        nearness = _nearness(beacons.drop_nulls("channel"), _places(network, heard))
-        complete(problem, bsics, nearness, _strong_interferers(network, plan), np.random.default_rng(seed))
+        nearness = _nearness(beacons, _places(network, heard))
+        complete(problem, bsics, nearness, _strong_interferers(network, trxs), np.random.default_rng(seed))
     return plan_table(network, plan["channel"], pl.Series(bsics[plan.select(sector).to_series()]))
 
 
@@ -55,7 +56,9 @@ def _matrix(values: npt.ArrayLike, rows: npt.ArrayLike, columns: npt.ArrayLike, 
 
 def _must_differ(heard: pl.DataFrame, count: int) -> csr_array:
     """1 for each pair of sectors that are heard in one place on one BCCH."""
-    place = heard.select(pl.col("heard_in").cast(pl.Int64) * 1024 + pl.col("channel")).to_series()
+    place = heard.select(
+        pl.col("heard_in").cast(pl.Int64) * (MAX_CHANNEL + 1) + pl.col("channel")
+    ).to_series()
     place = place.rank("dense").to_numpy()
     shape = (place.max(initial=0) + 1, count)
     hears = csr_array((np.ones(heard.height, bool), (place, heard["sector"].to_numpy())), shape=shape)
@@ -66,12 +69,15 @@ def _must_differ(heard: pl.DataFrame, count: int) -> csr_array:
     return together
 
 
-def _strong_interferers(network: Network, plan: pl.DataFrame) -> csr_array:
+def _strong_interferers(network: Network, trxs: pl.DataFrame) -> csr_array:
     """What an equal BCC, and so an equal training sequence, costs a pair: at least 1 where it counts."""
-    pairs = clashes(network, plan).filter(~pl.col("is_adjacent"), pl.col("probability") >= STRONG_PROBABILITY)
-    victim, interferer = (pairs[name].to_physical().to_numpy() for name in ("victim", "interferer"))
-    strength = pairs["probability"].to_numpy() / STRONG_PROBABILITY
-    return _matrix(strength, victim, interferer, network.sectors.height)
+    strength = (pl.col("co_probability") * pl.col("weight") / STRONG_PROBABILITY).alias("strength")
+    pairs = sector_matrix(network).select(pl.col("victim", "interferer").to_physical(), strength)
+    victim, interferer, strengths = (column.to_numpy() for column in pairs.filter(pl.col("strength") >= 1))
+    count, on_air = network.sectors.height, (trxs["sector"].to_numpy(), trxs["channel"].to_numpy())
+    uses = csr_array((np.ones(trxs.height), on_air), shape=(count, MAX_CHANNEL + 1))
+    shared_channels = uses[victim].multiply(uses[interferer]).sum(axis=1)
+    return _matrix(strengths * shared_channels, victim, interferer, count)
 
 
 def _nearness(beacons: pl.DataFrame, places: npt.NDArray[np.float64]) -> csr_array:

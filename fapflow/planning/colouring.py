@@ -1,5 +1,6 @@
 """Gives each sector a BSIC: first no conflict, then few changes, then low preference costs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,11 @@ import numpy.typing as npt
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from fapflow.model.bsic import BCCS
+from fapflow.model.bsic import BCCS, BSICS
 
 Ints = npt.NDArray[np.int64]
 Flags = npt.NDArray[np.bool_]
 
-BSICS = 64
 # One past the last BSIC, so that it can index the same arrays.
 NO_BSIC = BSICS
 # The tabu search's steps in all, and at most for each sector of a group in conflict.
@@ -21,6 +21,8 @@ STEPS_PER_SECTOR = 200
 # Sectors looked at in one step, which keeps a step's time apart from the network's size.
 SAMPLE = 24
 POLISH_SWEEPS = 2
+# Per sweep. A batch is so small a share of the sectors that its choices hardly bear on each other.
+BATCHES = 50
 
 
 @dataclass(frozen=True)
@@ -61,26 +63,41 @@ def complete(
 ) -> None:
     """Fill in `bsics`. The two matrices hold what an equal BSIC and an equal BCC cost a pair."""
 
-    def costs(matrix: csr_array, sector: int, codes_per_value: int) -> npt.NDArray[np.float64]:
-        row = slice(matrix.indptr[sector], matrix.indptr[sector + 1])
-        total = np.bincount(bsics[matrix.indices[row]], matrix.data[row], BSICS + 1)[:BSICS]
-        return total.reshape(-1, codes_per_value).sum(axis=0)
+    def per_option(matrix: csr_array, sectors: Ints, period: int = BSICS) -> npt.NDArray[np.float64]:
+        """For each of `sectors` and each permitted BSIC, its sum over the sectors with an equal one."""
+        pairs = matrix[sectors].tocoo()
+        theirs = bsics[pairs.col]
+        totals = np.bincount(
+            pairs.row * period + theirs % period, pairs.data * (theirs != NO_BSIC), len(sectors) * period
+        )
+        return totals.reshape(-1, period)[:, problem.permitted % period]
 
-    def choose(sectors: Ints) -> None:
-        for sector in sectors:
-            options = rng.permutation(problem.permitted)
-            conflicts = np.bincount(bsics[problem.rivals(sector)], minlength=BSICS + 1)[options]
-            dislike = (
-                costs(equal_bsic, sector, BSICS)[options] + costs(equal_bcc, sector, BCCS)[options % BCCS]
-            )
-            bsics[sector] = options[np.lexsort((dislike, options != problem.current[sector], conflicts))[0]]
+    def choose(order: Ints) -> None:
+        for sectors in _batches(problem.must_differ, order):
+            conflicts = per_option(problem.must_differ, sectors)
+            is_change = problem.permitted != problem.current[sectors, None]
+            dislike = per_option(equal_bsic, sectors) + per_option(equal_bcc, sectors, BCCS)
+            ranking = np.lexsort((rng.random(dislike.shape), dislike, is_change, conflicts))
+            bsics[sectors] = problem.permitted[ranking[:, 0]]
 
-    missing = np.flatnonzero(bsics == NO_BSIC)
+    missing = rng.permutation(np.flatnonzero(bsics == NO_BSIC))
     rival_counts = np.diff(problem.must_differ.indptr)
     choose(missing[np.argsort(-rival_counts[missing], kind="stable")])
     _resolve_conflicts(problem, bsics, rng)
     for _ in range(POLISH_SWEEPS):
-        choose(np.flatnonzero(bsics != problem.current))
+        choose(rng.permutation(np.flatnonzero(bsics != problem.current)))
+
+
+def _batches(must_differ: csr_array, order: Ints) -> Iterator[Ints]:
+    """`order` in groups that can choose at the same time, as no two of a group are rivals."""
+    for waiting in np.array_split(order, BATCHES):
+        while len(waiting) > 1:
+            one, other = must_differ[waiting][:, waiting].nonzero()
+            has_earlier_rival = np.isin(np.arange(len(waiting)), one[other < one])
+            yield waiting[~has_earlier_rival]
+            waiting = waiting[has_earlier_rival]
+        if len(waiting):
+            yield waiting
 
 
 def _resolve_conflicts(problem: Colouring, bsics: Ints, rng: np.random.Generator) -> None:

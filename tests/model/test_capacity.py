@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -8,27 +7,39 @@ from ortools.sat.python import cp_model
 
 from fapflow.formats.channels import parse_channels, position
 from fapflow.model.capacity import shortages
-from fapflow.network.build import build_network
-
-NO_INTERFERENCE = pl.DataFrame(schema={"victim": str, "interferer": str, "co_probability": float})
+from fapflow.network.network import Network
+from fapflow.network.settings import Settings
 
 
 def network_of(sectors, relations=(), locked=None, **separation):
-    """`sectors` gives each TRX's channels by sector, the BCCH's first. A sector's letter is its site."""
-    locked = locked or {}
-    rows = [(f"{name}-{n}", name, name[0], text) for name in sectors for n, text in enumerate(sectors[name])]
-    trxs = pl.DataFrame(rows, ["trx_id", "sector_id", "site_id", "channels"], orient="row")
-    held = pl.Series([locked.get(trx) for trx in trxs["trx_id"]], dtype=pl.Int32)
-    schema = {"sector_id": str, "neighbour_id": str, "min_separation": int}
-    network = build_network(
-        trxs.drop("channels").with_columns(current_channel=held, locked=held.is_not_null()),
-        NO_INTERFERENCE,
-        relations=pl.DataFrame(list(relations), schema, orient="row") if relations else None,
-        settings={"channels": "1-124", "separation": separation},
+    """`sectors` gives each TRX's channels by sector, the BCCH's first. A sector's letter is its site.
+
+    Not by way of validation, which refuses a sector that cannot fit: refarming makes such networks.
+    """
+    trxs = pl.DataFrame(
+        {
+            "trx_id": f"{name}-{number}",
+            "sector_id": name,
+            "site_id": name[0],
+            "role": "TCH" if number else "BCCH",
+            "channels": list(parse_channels(text)),
+            "current_channel": (locked or {}).get(f"{name}-{number}"),
+        }
+        for name in sectors
+        for number, text in enumerate(sectors[name])
+    ).cast({"channels": pl.List(pl.Int32), "current_channel": pl.Int32})
+    unknown = {"separation": pl.lit(None, pl.Int32), "traffic_erl": pl.lit(None, pl.Float64)}
+    pairs = pl.DataFrame(
+        list(relations), {"sector_id": str, "neighbour_id": str, "min_separation": pl.Int32}, orient="row"
     )
-    # Put in afterwards, as refarming does: validation refuses a sector that cannot fit.
-    channels = pl.Series([list(parse_channels(text)) for text in trxs["channels"]], dtype=pl.List(pl.Int32))
-    return replace(network, trxs=network.trxs.with_columns(channels=channels))
+    return Network(
+        "network",
+        Settings.model_validate({"separation": separation}),
+        trxs.with_columns(locked=pl.col("current_channel").is_not_null()),
+        trxs.select("sector_id", "site_id", **unknown).unique(maintain_order=True),
+        pairs.with_columns(handover=True),
+        *(pl.DataFrame(), pl.DataFrame(), (), ""),
+    )
 
 
 def found(network):
@@ -132,7 +143,7 @@ def can_be_planned(network):
         trx["at"] = model.new_int_var_from_domain(
             cp_model.Domain.from_values(list(map(position, channels))), ""
         )
-    explicit = {row[:2]: row[3] or 0 for row in network.relations.iter_rows()}
+    explicit = {row[:2]: row[2] or 0 for row in network.relations.iter_rows()}
     for one, other in combinations(trxs, 2):
         pair = one["sector_id"], other["sector_id"]
         gap = rules.sector if pair[0] == pair[1] else rules.site * (one["site_id"] == other["site_id"])

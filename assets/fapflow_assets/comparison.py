@@ -1,0 +1,59 @@
+"""The solver comparison as an asset."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import dagster as dg
+import polars as pl
+from pydantic import Field
+
+from fapflow.planning.compare import compare, runs_of
+from fapflow.planning.compare_results import STUDY, comparison_of, summary, write_comparison
+from fapflow.report.comparison import verdict
+from fapflow_assets.metadata import documented_columns
+from fapflow_assets.resources import PARTITIONS, Inputs, Publisher
+from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
+from fapflow_assets.tables import NETWORK_TABLES
+from fapflow_schemas.studies import ComparisonStatistics
+
+
+class ComparisonConfig(dg.Config):
+    solvers: list[str] | None = Field(
+        None, description="By default anneal, aco, aco* and ea. Each may have options, as in aco:heuristic=3."
+    )
+    seeds: int | None = Field(None, description="Runs per solver and budget. By default 5.")
+    seed: int | None = Field(None, description="The first seed.")
+    time_limits: list[float] | None = Field(None, description="Seconds of search, per run. By default 5.")
+    iterations: list[int] | None = Field(None, description="Repeatable budgets, in place of time_limits.")
+    workers: int | None = Field(None, description="Runs at a time. By default, the available cores.")
+    scheduler: str | None = Field(None, description="A Dask scheduler. By default FAPFLOW_SCHEDULER.")
+
+
+@dg.asset(
+    partitions_def=PARTITIONS,
+    deps=NETWORK_TABLES,
+    group_name="studies",
+    kinds={"parquet"},
+    metadata=documented_columns(ComparisonStatistics),
+    output_required=False,
+)
+def comparison(
+    context: dg.AssetExecutionContext, config: ComparisonConfig, inputs: Inputs, publisher: Publisher
+) -> Iterator[dg.Output[pl.DataFrame]]:
+    """Solvers against each other over seeds and time limits. After a cancelled run, the next one resumes."""
+    if is_materialize_all(context):
+        return
+    with explained():
+        network = inputs.network(context.partition_key)
+        runs = runs_of(
+            network, config.solvers, config.seeds, config.seed, config.time_limits, config.iterations
+        )
+        store, scheduler = publisher.work_folder(network, STUDY), config.scheduler or default_scheduler()
+        show = progress_logger(context)
+        tables = compare(network, runs, store, workers=config.workers, scheduler=scheduler, show=show)
+    found = comparison_of(network, *tables)
+    links = publisher.publish(
+        context, network, "comparisons", partial(write_comparison, found), summary(found)
+    )
+    figures = {"runs": found.runs.height, "best_cost": found.runs["cost"].min()}
+    yield dg.Output(found.statistics, metadata=links | figures | {"verdict": verdict(found).headline})

@@ -1,0 +1,69 @@
+"""The refarming study as an asset."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import dagster as dg
+import polars as pl
+from pydantic import Field
+
+from fapflow.planning.refarm import configured, refarm
+from fapflow.planning.refarm_results import outcome_of, summary, write_refarming
+from fapflow.report.refarming import verdict
+from fapflow_assets.metadata import documented_columns
+from fapflow_assets.resources import PARTITIONS, Inputs, Publisher
+from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
+from fapflow_assets.tables import NETWORK_TABLES
+from fapflow_schemas.studies import RefarmingSteps
+
+
+class RefarmingConfig(dg.Config):
+    """A setting that is left out comes from `[refarm]` or `[plan]` in the network's network.toml."""
+
+    edge: str | None = Field(None, description="upper or lower: which end of the band to give up.")
+    clear: str | None = Field(None, description="Clear this block, such as 20-26, and no more.")
+    band_mhz: int | None = Field(None, description="850, 900, 1800 or 1900: which of two bands to narrow.")
+    step: int | None = Field(None, description="Channels per step.")
+    min_channels: int | None = Field(None, description="Try no narrower band.")
+    target_qos_percent: float | None = Field(None, description="The most traffic below the C/I threshold.")
+    target_interference: float | None = Field(None, description="The most interference.")
+    time_limit: float | None = Field(None, description="Seconds of search, per band.")
+    iterations: int | None = Field(None, description="A repeatable budget per band, in place of time_limit.")
+    solver: str | None = Field(None, description="anneal, aco or ea.")
+    seed: int | None = Field(None, description="Of the random choices; 0 or more.")
+    workers: int | None = Field(None, description="Bands at a time. By default, the available cores.")
+    scheduler: str | None = Field(None, description="A Dask scheduler. By default FAPFLOW_SCHEDULER.")
+
+
+@dg.asset(
+    partitions_def=PARTITIONS,
+    deps=NETWORK_TABLES,
+    group_name="studies",
+    kinds={"parquet"},
+    metadata=documented_columns(RefarmingSteps),
+    output_required=False,
+)
+def refarming(
+    context: dg.AssetExecutionContext, config: RefarmingConfig, inputs: Inputs, publisher: Publisher
+) -> Iterator[dg.Output[pl.DataFrame]]:
+    """Interference and predicted quality in ever narrower bands, with a plan for each."""
+    if is_materialize_all(context):
+        return
+    with explained():
+        network = configured(
+            inputs.network(context.partition_key), **config.model_dump(exclude={"scheduler"})
+        )
+        study = refarm(
+            network,
+            iterations=config.iterations,
+            workers=config.workers,
+            scheduler=config.scheduler or default_scheduler(),
+            show=progress_logger(context),
+        )
+    outcome = outcome_of(study)
+    write = partial(write_refarming, study, outcome)
+    metadata = publisher.publish(context, study.network, "refarmings", write, summary(study, outcome))
+    metadata["verdict"] = verdict(outcome).headline
+    if outcome.narrowest:
+        metadata |= {name: outcome.narrowest[name] for name in ("freed_khz", "channel_count", "interference")}
+    yield dg.Output(outcome.steps, metadata=metadata)
