@@ -50,10 +50,10 @@ def demand_of(network: Network) -> Demand:
     channels = channels[np.argsort(position(channels))]
     allowed = in_pool[:, channels][groups["pool"].to_numpy()]
 
-    def layer(prefix: str = "") -> pl.Expr:
-        return (2 * pl.col(f"{prefix}sector").to_physical() + pl.col(f"{prefix}is_bcch")).alias(
-            f"{prefix}layer"
-        )
+    def layer(side: str = "") -> pl.Expr:
+        # An Enum's physical type is only just wide enough for the number of sectors.
+        sector = pl.col(f"{side}sector").to_physical().cast(pl.Int64)
+        return (2 * sector + pl.col(f"{side}is_bcch")).alias(f"{side}layer")
 
     rules = separations(network).select(layer(), layer("other_"), "separation")
     rules = rules.join(groups.select(layer(), "group"), on="layer")

@@ -118,6 +118,10 @@ def test_a_wider_clique_is_named_only_if_it_lacks_more():
     assert found(network_of({"A1": ["1-6"] * 4, "A2": ["1-6"]}, site=2))[1:] == [("site", "A1, A2", 9, 6)]
 
 
+def test_many_unrelated_sectors_that_each_just_fit_raise_no_alarm():
+    assert found(network_of({f"S{number}": ["1-5"] * 3 for number in range(250)})) == []
+
+
 def random_case(rng):
     band = [1020, 1021, 1022, 1023, 0, 1, 2, 3, 4, 5, 6, 7][: rng.integers(5, 13)]
     pools = [band, band[:4], band[3:], rng.choice(band, 4, replace=False), [*band[:2], 512, 513]]
