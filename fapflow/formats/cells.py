@@ -6,7 +6,10 @@ import polars as pl
 
 from fapflow.formats.channels import parse_channels
 
-_NO_VALUE = ["null", "none", "n/a", "na", "-", "–", "\\n"]
+# What exports put in an empty cell. An id is spared the shorter words, which may be real names.
+NO_ID = ["NULL", "null", "N/A", "n/a", "-", "–", "\\N"]
+_NO_VALUE = [*map(str.lower, NO_ID), "none", "na"]
+FORMULA_ERRORS = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"]
 _YES = ["true", "yes", "y", "t", "on", "x", "1", "1.0", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"]
 _NO = ["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux", "non", "falso"]
 _PADDING = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
@@ -39,7 +42,8 @@ def as_text(cells: pl.Series) -> pl.Series:
     if isinstance(cells.dtype, pl.List | pl.Array):
         items = pl.element().cast(pl.String).str.replace(r"\.0$", "").fill_null("null")
         if not cells.dtype.inner.is_nested():
-            return "[" + cells.cast(pl.List(cells.dtype.inner)).list.eval(items).list.join(",") + "]"
+            joined = cells.cast(pl.List(cells.dtype.inner)).list.eval(items).list.join(",")
+            return ("[" + joined + "]").alias(cells.name)
     elif cells.dtype.is_float() or cells.dtype.is_decimal():
         return cells.cast(pl.String).str.replace(r"\.0+$", "")
     try:
@@ -96,7 +100,7 @@ def as_flags(cells: pl.Series) -> pl.Series:
 def as_channel_lists(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The sorted lists, and for each cell that is not one, the cause. Each distinct text is parsed once."""
     text = as_text(cells)
-    parsed = []
+    parsed: list[tuple[str, list[int] | None, str | None]] = []
     for distinct in text.drop_nulls().unique():
         try:
             parsed.append((distinct, list(parse_channels(re.sub(r"^[\[({]|[\])}]$", "", distinct))), None))

@@ -17,7 +17,7 @@ Channels = TypeVar("Channels")
 def position(channel: Channels) -> Channels:
     """A channel's place in frequency, in 200 kHz steps: 1023 is -1. Takes an int or an int array."""
     below_zero = MAX_CHANNEL + 1 - FIRST_WRAPPED_CHANNEL
-    return (channel + below_zero) % (MAX_CHANNEL + 1) - below_zero  # type: ignore[operator]
+    return (channel + below_zero) % (MAX_CHANNEL + 1) - below_zero  # type: ignore[operator, return-value]
 
 
 def parse_channels(text: str) -> tuple[int, ...]:

@@ -8,13 +8,14 @@ from charset_normalizer import from_bytes
 # can. The first one that has all of the text's letters wins.
 _ALPHABETS = [
     ("cp1252", ["äöüß", "àâçèéêëîïôùûüœ", "áéíñóúüºª", "àáâãçéêíóôõúºª", "àèéìòù", "åäæéöø"]),
-    ("cp1250", ["ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"]),
     ("cp1254", ["âçğıîöşûüİ"]),
+    ("cp1250", ["ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"]),
     ("cp1257", ["ąčęėįšūųž", "āčēģīķļņšūž"]),
     ("cp1252", ["àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœšž"]),
 ]
 _PUNCTUATION = "\xa0°±µ§–—‘’‚“”„«»…€"
-_OTHER_PAGES = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 1258, 874, 932, 936, 949, 950)]
+_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_ASIAN = ["cp874", "cp932", "cp936", "cp949", "cp950"]
 
 
 def guess_code_page(sample: bytes) -> str:
@@ -24,8 +25,11 @@ def guess_code_page(sample: bytes) -> str:
             used = {character for character in sample.decode(page, "replace") if not character.isascii()}
             if any(used <= {*letters, *letters.upper(), *_PUNCTUATION} for letters in alphabets):
                 return page
-        if not re.search(rb"[\x80-\xff]{2}", sample):
+        if not re.search(rb"[\x80-\xff]{3}", sample):
             return "cp1252"
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", sample)
-    best = from_bytes(b" ".join(words), cp_isolation=["cp1250", "cp1252", *_OTHER_PAGES]).best()
+    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", sample)))
+    # Alphabets keep their letters at the top of the range. Asian scripts use all of it.
+    pages = _OTHER_ALPHABETS + (_ASIAN if re.search(rb"[\x80-\xbf]", words) else [])
+    # Repeated, as charset-normalizer does not judge the language of a very short text.
+    best = from_bytes(b" ".join([words] * 8), cp_isolation=pages).best()
     return best.encoding if best else "cp1252"

@@ -41,8 +41,6 @@ def sniff(text: str, file: str, layout: Layout) -> Dialect:
         try:
             while len(rows) <= MAX_TITLE_ROWS and (cells := next(reader, None)) is not None:
                 rows.append(Dialect(separator, cells, len(rows) + 1, reader.line_num))
-                if layout.fit(cells[:MAX_COLUMNS])[0]:
-                    break
         except csv.Error:
             # A cell past the csv module's size limit: the header is above it, or this is the wrong separator.
             pass
@@ -115,6 +113,10 @@ def _split_any(body: str, file: str, dialect: Dialect, wanted: list[int]) -> pl.
 def _check_last_row(body: str, file: str, dialect: Dialect, rows: int) -> None:
     """A last row that is short and has no line end was cut off, unless rows are short by habit."""
     *above, last = (len(line.split(dialect.separator)) for line in body.rsplit("\n", 20)[-20:])
-    width = len(dialect.header)
+    width = max(index for index, name in enumerate(dialect.header, 1) if name.strip())
     if body.rpartition("\n")[2].strip() and last < width and all(not 1 < cells < width for cells in above):
-        raise damaged(file, f"row {dialect.header_row + rows} ends after {last} of {width} cells")
+        message = (
+            f"the file looks truncated: row {dialect.header_row + rows} ends after {last} of {width} cells"
+        )
+        remedy = "Copy or export it again. If it is whole, end its last row with a line break."
+        raise input_error("damaged_file", file, message, remedy)

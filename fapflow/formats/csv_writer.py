@@ -1,6 +1,6 @@
 """CSV that a spreadsheet opens safely, and that `read_table` reads back unchanged."""
 
-from os import PathLike
+from os import PathLike, fspath
 
 import polars as pl
 
@@ -18,7 +18,7 @@ def write_csv(frame: pl.DataFrame, path: str | PathLike[str]) -> None:
     frame = frame.with_columns(_as_text(column) for column in frame if isinstance(column.dtype, pl.List))
     # Without a mark, Excel takes the file for the local code page. With one, some other tools stumble.
     is_ascii = not any(frame.select(text.str.contains(r"[^\x00-\x7f]").any()).to_numpy().flat)
-    frame.write_csv(path, include_bom=not is_ascii)  # type: ignore[call-overload]
+    frame.write_csv(fspath(path), include_bom=not is_ascii)
 
 
 def unescaped(cell: pl.Expr) -> pl.Expr:

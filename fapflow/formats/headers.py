@@ -30,6 +30,8 @@ class Layout:
     renames: Mapping[str, str] = field(default_factory=dict)
     # Matches the keys of numbered columns, such as TRX2. Their key is their name.
     numbered: str | None = None
+    # The sheet to take where several of a workbook's would do. Unset: the one named like the file.
+    sheet: str | None = None
 
     @cached_property
     def _names(self) -> dict[str, str]:

@@ -40,7 +40,7 @@ def read_table(
         return frame_table(_read_parquet(path, file, layout), file, layout, findings)
     header: Cells
     if suffix == ".xlsx":
-        sheet, index = read_sheet(path, file, layout, path.stem)
+        sheet, index = read_sheet(path, file, layout)
         header, cells = sheet.row(index), sheet.with_row_index("row", 1).slice(index + 1)
         places = layout.columns(header, file, index + 1, findings)
         _warn_of_dates(cells, places, file, findings)

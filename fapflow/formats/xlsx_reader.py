@@ -3,6 +3,7 @@
 import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,11 +24,8 @@ _FAR_COLUMN = re.compile(rb'c r="([A-Z]{2,3})[0-9]+"[^>/]*>')
 _COLUMNS_A_TO_Z = 26
 
 
-def read_sheet(path: Path, file: str, layout: Layout, title: str) -> tuple[pl.DataFrame, int]:
-    """The cells of the sheet that fits `layout`, from its first row on, and the index of the header.
-
-    Of several that fit, the one named `title` is taken.
-    """
+def read_sheet(path: Path, file: str, layout: Layout) -> tuple[pl.DataFrame, int]:
+    """The cells of the sheet that fits `layout`, from its first row on, and the index of the header."""
     with _reading(path, file):
         _check_size(path, file)
         workbook = fastexcel.read_excel(path)
@@ -39,8 +37,11 @@ def read_sheet(path: Path, file: str, layout: Layout, title: str) -> tuple[pl.Da
                 fits[name] = (layout.fit(rows[header]), sheet.visible == "visible", header)
         if not fits:
             raise empty_file(file)
-        name = _choose({name: fit[:2] for name, fit in fits.items()}, file, title)
-        text, numbers = (_load(workbook, name, kind).to_polars() for kind in ("string", "float"))
+        name = _choose({name: fit[:2] for name, fit in fits.items()}, file, layout.sheet or path.stem)
+        text, numbers = (
+            _with_errors(_load(workbook, name, "string")),
+            _load(workbook, name, "float").to_polars(),
+        )
     cells = [_exact(*pair).alias(str(index)) for index, pair in enumerate(zip(text, numbers, strict=True))]
     return pl.DataFrame(cells), fits[name][2]
 
@@ -49,6 +50,18 @@ def _load(
     workbook: fastexcel.ExcelReader, name: str, kind: fastexcel.DType, rows: int | None = None
 ) -> fastexcel.ExcelSheet:
     return workbook.load_sheet(name, header_row=None, skip_rows=0, n_rows=rows, dtypes=kind)
+
+
+def _with_errors(sheet: fastexcel.ExcelSheet) -> pl.DataFrame:
+    """The cells as text. A formula's error, such as #N/A, would otherwise pass for an empty cell."""
+    batch, errors = sheet.to_arrow_with_errors()
+    columns, rows_by_column = pl.DataFrame(batch).get_columns(), defaultdict(list)
+    for error in errors.errors if errors else ():
+        row, column = error.offset_position
+        rows_by_column[column].append(row)
+    for column, rows in rows_by_column.items():
+        columns[column].scatter(rows, "#N/A")
+    return pl.DataFrame(columns)
 
 
 def _exact(text: pl.Series, numbers: pl.Series) -> pl.Series:

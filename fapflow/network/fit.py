@@ -17,11 +17,10 @@ def check_fit(
     trxs: pl.DataFrame, sectors: pl.DataFrame, separation: int, file: str, findings: Findings
 ) -> None:
     """Report the sectors that cannot keep their separation, which is `separation` unless they have one."""
-    usable = pl.col("is_valid") & (pl.col("channels").list.len().fill_null(0) > 0)
-    lists = trxs.select("channels").unique().drop_nulls().with_row_index("list")
+    trxs = trxs.filter("is_valid", pl.col("channels").list.drop_nulls().list.len() > 0)
+    lists = trxs.select("channels").unique().with_row_index("list")
     per_sector = (
-        trxs.filter(usable)
-        .join(lists, on="channels", maintain_order="left")
+        trxs.join(lists, on="channels", maintain_order="left")
         .group_by("sector_id", maintain_order=True)
         .agg(
             pl.col("row").first(),

@@ -78,6 +78,7 @@ LAYOUTS = {
     "plan": Layout(
         {"trx_id": _TRX, "channel": f"new channel, new arfcn, planned channel, {_CHANNEL}", **_BSIC},
         [[["trx_id"]], [["channel"]]],
+        sheet="plan",
     ),
 }
 

@@ -63,10 +63,14 @@ def find_faults(table: Table, schema: pa.DataFrameSchema) -> tuple[pl.DataFrame,
 
 def _typed(table: Table, column: pa.Column) -> tuple[pl.Series, list[Fault]]:
     raw, dtype, remedy = table.rows[column.name], column.dtype.type, f"Give {column.description}."
+    faults = []
     if dtype == pl.String:
         text = cells.as_id(raw)
-        return (text.str.to_uppercase() if column.name == "role" else text), []
-    faults = []
+        if column.nullable:
+            text = text.set(text.is_in(cells.NO_ID), None)
+        is_error = text.is_in(cells.FORMULA_ERRORS).fill_null(False)
+        faults.append(Fault("formula_error", column.name, "a cell holds a formula's error", remedy, is_error))
+        return (text.str.to_uppercase() if column.name == "role" else text), faults
     if dtype == pl.Boolean:
         values, code, message = cells.as_flags(raw), "bad_flag", "a value is neither yes nor no"
     elif dtype == pl.List:
