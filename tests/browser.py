@@ -1,7 +1,7 @@
 """Real Chromium, watched for console errors and for requests that leave the machine."""
 
 import shutil
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
@@ -14,15 +14,15 @@ PATIENCE_MS = 180_000
 _MARKS = ".point, .js-line, .js-fill, path.box, canvas"
 
 
+def launch(browser_type, flags=()):
+    return closing(browser_type.launch(executable_path=shutil.which("chromium"), args=list(flags)))
+
+
 @contextmanager
 def chromium():
     require("chromium")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        try:
-            yield browser
-        finally:
-            browser.close()
+    with sync_playwright() as playwright, launch(playwright.chromium) as browser:
+        yield browser
 
 
 @contextmanager

@@ -35,7 +35,9 @@ def assess(network: Network, evaluation: Evaluation) -> Assessment:
     plan = evaluation.plan
     is_live = all(plan[name].equals(plan[f"previous_{name}"]) for name in ("channel", "bsic") if name in plan)
     live = evaluate(network) if plan["previous_channel"].count() and not is_live else None
-    return Assessment(network, evaluation, live, is_live, predict_qos(network, plan), shortages(network))
+    # A whole plan that keeps the rules proves that there is no shortage.
+    short = shortages(network) if evaluation.violations or evaluation.unassigned else ()
+    return Assessment(network, evaluation, live, is_live, predict_qos(network, plan), short)
 
 
 def _audit(evaluation: Evaluation, below_threshold: float | None) -> dict[str, Any]:

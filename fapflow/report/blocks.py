@@ -21,21 +21,6 @@ def chart_text(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def labelled_bars(
-    name: str, colour: str, x: Sequence[str], y: Sequence[float], decimals: int
-) -> dict[str, Any]:
-    """A bar trace with each value above its bar."""
-    labels = {"texttemplate": f"%{{y:,.{decimals}f}}", "textposition": "outside", "cliponaxis": False}
-    return {
-        "type": "bar",
-        "name": name,
-        "x": x,
-        "y": y,
-        "marker": {"color": colour},
-        "hoverinfo": "skip",
-    } | labels
-
-
 @dataclass(frozen=True)
 class Tile:
     """A headline figure."""

@@ -4,7 +4,8 @@ import polars as pl
 
 from fapflow.formats.channels import position
 from fapflow.report.assessment import Assessment
-from fapflow.report.blocks import COLOURS, GREY, Chart, Section, labelled_bars
+from fapflow.report.bars import before_and_after
+from fapflow.report.blocks import COLOURS, Chart, Section
 
 
 def channels_section(assessment: Assessment) -> Section:
@@ -12,18 +13,16 @@ def channels_section(assessment: Assessment) -> Section:
 
 
 def _cost_split(assessment: Assessment) -> Chart:
-    plans = [("Live plan", assessment.live, GREY), ("This plan", assessment.evaluation, COLOURS[0])]
-    traces = [
-        labelled_bars(
-            name, colour, ["Co-channel", "Adjacent channel"], [plan.co_channel, plan.adjacent_channel], 3
-        )
-        for name, plan, colour in plans
-        if plan
-    ]
-    scale = assessment.network.settings.model.scale
-    note = f"A TRX that is sure to be spoilt by another adds {scale:g}, before weights."
-    layout = {"yaxis": {"rangemode": "nonnegative"}}
-    return Chart("Co-channel and adjacent interference", traces, "", "Interference", layout, note)
+    plan, live, scale = assessment.evaluation, assessment.live, assessment.network.settings.model.scale
+    return before_and_after(
+        "Co-channel and adjacent interference",
+        ["Co-channel", "Adjacent"],
+        [live.co_channel, live.adjacent_channel] if live else None,
+        [plan.co_channel, plan.adjacent_channel],
+        unit="Interference",
+        decimals=3,
+        note=f"Over TRX pairs: {scale:g} × the weighted chance of a C/I below the threshold.",
+    )
 
 
 def _channel_use(assessment: Assessment) -> Chart:

@@ -1,20 +1,13 @@
 """The report's sections on predicted quality: overall, per sector and per TRX."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
 from fapflow.report.assessment import Assessment
-from fapflow.report.blocks import (
-    COLOURS,
-    GREY,
-    Block,
-    Bullets,
-    Chart,
-    Section,
-    Table,
-    chart_text,
-    labelled_bars,
-)
+from fapflow.report.bars import LIVE_PLAN, THIS_PLAN, before_and_after
+from fapflow.report.blocks import Block, Bullets, Chart, Section, Table, chart_text
 from fapflow.report.quality_classes import CLASS_LIMITS, CLASS_NAMES
 from fapflow.report.sector_map import sector_map
 from fapflow.report.wording import counted, thresholds
@@ -65,20 +58,26 @@ def sectors_section(assessment: Assessment) -> Section:
     return Section("Sectors", [*blocks, _trx_table(assessment)])
 
 
-def _plans(assessment: Assessment) -> list[tuple[str, str, str]]:
-    """The name, the column and the colour of each plan that a chart shows."""
-    live = [("Live plan", "previous_below_threshold", GREY)] if assessment.live else []
-    return [*live, ("This plan", "below_threshold", COLOURS[0])]
+def _plans(assessment: Assessment) -> list[tuple[dict[str, Any], str]]:
+    """The style and the column of each plan that a chart shows."""
+    live = [(LIVE_PLAN, "previous_below_threshold")] if assessment.live else []
+    return [*live, (THIS_PLAN, "below_threshold")]
 
 
 def _distribution(assessment: Assessment) -> Chart:
-    traces = []
-    for name, column, colour in _plans(assessment):
+    def counts(column: str) -> list[int]:
         classes = np.digitize(assessment.qos.sectors[column].drop_nulls(), CLASS_LIMITS)
-        counts = np.bincount(classes, minlength=len(CLASS_NAMES)).tolist()
-        traces.append(labelled_bars(name, colour, CLASS_NAMES, counts, 0))
-    layout = {"xaxis": {"type": "category"}, "yaxis": {"showticklabels": False, "showgrid": False}}
-    return Chart("Sectors by quality", traces, "Traffic below threshold", "Sectors", layout)
+        return np.bincount(classes, minlength=len(CLASS_NAMES)).tolist()
+
+    return before_and_after(
+        "Sectors by quality",
+        CLASS_NAMES,
+        counts("previous_below_threshold") if assessment.live else None,
+        counts("below_threshold"),
+        unit="Sectors",
+        decimals=0,
+        note="By the share of their traffic below the threshold.",
+    )
 
 
 def _trx_curve(assessment: Assessment) -> Chart:
@@ -86,13 +85,12 @@ def _trx_curve(assessment: Assessment) -> Chart:
     ranks = np.linspace(0, 1, CURVE_POINTS) ** 2
     traces = [
         {
-            "name": name,
+            **style,
             "x": (100 * ranks).round(3).tolist(),
             "y": (100 * np.quantile(assessment.qos.trxs[column].drop_nulls(), 1 - ranks)).round(3).tolist(),
-            "line": {"color": colour},
             "hovertemplate": "The worst %{x:.1f}% of TRXs: %{y:.2f}% or more",
         }
-        for name, column, colour in _plans(assessment)
+        for style, column in _plans(assessment)
     ]
     return Chart(
         "TRXs by quality", traces, "TRXs, worst first (%)", _BELOW, {"yaxis": {"rangemode": "nonnegative"}}
@@ -104,13 +102,12 @@ def _worst_chart(assessment: Assessment, sectors: pl.DataFrame) -> list[Chart]:
     traces = [
         {
             "type": "bar",
-            "name": name,
+            **style,
             "x": [chart_text(sector_id) for sector_id in worst["sector_id"]],
             "y": (100 * worst[column]).to_list(),
-            "marker": {"color": colour},
             "hovertemplate": "%{x}: %{y:.2f}%",
         }
-        for name, column, colour in _plans(assessment)
+        for style, column in _plans(assessment)
     ]
     chart = Chart("The worst sectors", traces, "Sector", _BELOW, {"xaxis": {"type": "category"}}, wide=True)
     return [chart] if worst.height else []

@@ -53,6 +53,8 @@ def sector_map(assessment: Assessment) -> SectorMap | str:
     layout = {
         "xaxis": _axis(x_title, placed["x"], stretch * reach),
         "yaxis": _axis(y_title, placed["y"], reach) | {"scaleanchor": "x", "scaleratio": stretch},
+        "modebar": {"orientation": "v"},
+        "margin": {"r": 34},
         "legend": {"itemclick": False, "itemdoubleclick": False},
     }
     wedges = placed.select(

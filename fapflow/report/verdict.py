@@ -38,7 +38,7 @@ def _remarks(assessment: Assessment, run: Mapping[str, Any]) -> Iterator[str]:
         yield f"Locked TRXs have {counted(evaluation.locked_violations, 'broken rule')}, listed apart."
     if unassigned := (live or evaluation).unassigned:
         yield f"The live plan's figures leave out {counted(unassigned, 'TRX')} with no live channel."
-    elif live and evaluation.interference > live.interference:
+    elif live and round(evaluation.interference - live.interference, 3) > 0:
         yield "It has more interference than the live plan."
     if run.get("interrupted"):
         yield "The search was stopped early. This is its best plan up to then."

@@ -4,7 +4,7 @@ const MAX_WEDGES = 3000;
 const SQUARES_ACROSS = 80;
 const RADIANS = Math.PI / 180;
 
-// WebGL in software is slower than the aggregated dots.
+// Not where the browser warns that it would be slow: the aggregated dots are quicker then.
 function hasWebGl() {
   return Boolean(document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true }));
 }
