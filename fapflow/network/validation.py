@@ -1,5 +1,6 @@
 """Types a table's cells and checks them against its pandera schema."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import pandera.polars as pa
@@ -50,8 +51,13 @@ def find_faults(table: Table, schema: pa.DataFrameSchema) -> tuple[pl.DataFrame,
         typed.append(values.alias(name))
         faults += [fault for fault in found if fault.is_in.any()]
     rows = pl.DataFrame(typed)
+    # Each check has a fixed cost, and columns that the file leaves out have nothing to check.
+    given = copy(schema)
+    given.columns = {
+        name: column for name, column in schema.columns.items() if name in table.rows or not column.nullable
+    }
     try:
-        schema.validate(rows, lazy=True)
+        given.validate(rows, lazy=True)
     except SchemaErrors as errors:
         unreadable = list(faults)
         for error in errors.schema_errors:
