@@ -59,7 +59,10 @@ def test_a_plan_made_in_the_browser_downloads_through_its_links(tmp_path, fapflo
         page.goto(f"{ui.url}/locations/fapflow/jobs/replan")
         page.get_by_role("button", name="Materialize all").click()
         page.get_by_role("button", name="All", exact=True).click()
-        page.get_by_test_id("launch-button").click()
+        page.get_by_role("button", name="Launch 1 run").click()
+        wait_for(lambda: statuses(ui))
+        # The page's animations would take the processor from the run.
+        page.goto("about:blank")
         wait_for(lambda: {"SUCCESS", "FAILURE"} & set(statuses(ui)), 400)
         assert statuses(ui) == ["SUCCESS"]
 

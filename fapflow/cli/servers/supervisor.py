@@ -14,12 +14,14 @@ from pathlib import Path
 import filelock
 
 from fapflow.cli.servers.downloads import serving_downloads
+from fapflow.cli.servers.instance import CODE_LOCATION, close_abandoned_runs, open_instance
 from fapflow.cli.servers.processes import ProcessGroup
 from fapflow.formats.findings import input_error
 from fapflow.planning.history import History
 
 HOST = "127.0.0.1"
 _POLL_SECONDS = 0.1
+_QUIET = ["--log-level", "warning"]
 
 log = logging.getLogger(__name__)
 
@@ -37,14 +39,15 @@ def serve(networks_dir: Path, port: int, download_port: int, public_url: str) ->
             listener = stack.enter_context(_listen(download_port, "--download-port"))
         stack.enter_context(_sole_user(dagster_home))
         log.info("Starting. State is kept in %s.", history.home)
-        from fapflow.cli.servers.instance import CODE_LOCATION, close_abandoned_runs, open_instance
-
         instance = stack.enter_context(open_instance(dagster_home))
         close_abandoned_runs(instance)
         stack.callback(close_abandoned_runs, instance)
         stack.enter_context(serving_downloads(history, listener))
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fapflow-")))
-        environment = os.environ | {
+        environment = {
+            # Dagster fails a run whose process takes a minute to start, as it may on a busy machine.
+            "DAGSTER_GRPC_TIMEOUT_SECONDS": "300",
+            **os.environ,
             "FAPFLOW_HOME": str(history.home),
             "FAPFLOW_NETWORKS_DIR": str(networks_dir),
             "FAPFLOW_PUBLIC_URL": public_url,
@@ -61,19 +64,10 @@ def serve(networks_dir: Path, port: int, download_port: int, public_url: str) ->
                 time.sleep(_POLL_SECONDS)
             return False
 
-        # One code server for both: else each would start its own, and the daemon a new one each minute.
-        code, workspace = scratch / "code", scratch / "workspace.yaml"
-        location = {"socket": str(code), "location_name": CODE_LOCATION}
-        workspace.write_text(json.dumps({"load_from": [{"grpc_server": location}]}, ensure_ascii=False))
-        module = ["--module-name", "fapflow_assets.definitions", "--use-python-environment-entry-point"]
-        group.start(
-            "The code server", "dagster", "api", "grpc", "--socket", code, *module, "--log-level", "warning"
-        )
-        if wait_until(code.exists):
-            common = ["--workspace", workspace, "--log-level", "warning"]
-            group.start("The daemon", "dagster._daemon", "run", *common)
-            address = ["--host", HOST, "--port", port, "--dagster-log-level", "warning"]
-            group.start("The webserver", "dagster_webserver", *common, *address)
+        code_socket = scratch / "code"
+        _start_code_server(group, code_socket)
+        if wait_until(code_socket.exists):
+            _start_dagster(group, code_socket, port)
         if wait_until(lambda: _answers(port)):
             print(f"Dagster UI: http://{HOST}:{port}\nDownloads:  {public_url}", flush=True)
             log.info("Watching %s. Stop with Ctrl-C.", networks_dir)
@@ -83,14 +77,28 @@ def serve(networks_dir: Path, port: int, download_port: int, public_url: str) ->
     return was_asked
 
 
+def _start_code_server(group: ProcessGroup, code_socket: Path) -> None:
+    """The webserver and the daemon share it. Left alone, the daemon would start a new one each minute."""
+    code = ["--module-name", "fapflow_assets.definitions", "--use-python-environment-entry-point"]
+    group.start("The code server", "dagster", "api", "grpc", "--socket", code_socket, *code, *_QUIET)
+
+
+def _start_dagster(group: ProcessGroup, code_socket: Path, port: int) -> None:
+    workspace = code_socket.with_name("workspace.yaml")
+    location = {"socket": str(code_socket), "location_name": CODE_LOCATION}
+    workspace.write_text(json.dumps({"load_from": [{"grpc_server": location}]}, ensure_ascii=False))
+    group.start("The daemon", "dagster._daemon", "run", "--workspace", workspace, *_QUIET)
+    options = ["--host", HOST, "--port", port, "--dagster-log-level", "warning"]
+    group.start("The webserver", "dagster_webserver", "--workspace", workspace, *options)
+
+
 def _listen(port: int, option: str) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except OSError as error:
         message = f"cannot listen on {HOST}:{port}: {os.strerror(error.errno or 0)}"
-        raise input_error(
-            "busy_port", "", message, f"Stop what uses that port, or give another {option}."
-        ) from None
+        remedy = f"Stop what uses that port, or give another {option}."
+        raise input_error("busy_port", "", message, remedy) from None
 
 
 def _answers(port: int) -> bool:
