@@ -30,6 +30,7 @@ TIME_LIMIT = 5.0
 MAX_RUNS = 100_000
 TRACE_POINTS = 200
 _FIGURES = ("interference", "violations", "cost", "solve_seconds", "iterations")
+_TRACE: dict[Any, Any] = {"seconds": pl.Float64, "interference": pl.Float64, "violations": pl.Int64}
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def compare(
                 show(len(records) / len(runs), f"{len(records)} of {len(runs)} runs")
     figures = pl.DataFrame([vars(run) | records[run]["figures"] for run in runs])
     traces = pl.DataFrame([vars(run) | records[run]["trace"] for run in runs])
-    return figures, traces.explode(pl.selectors.list()).drop_nulls("seconds")
+    return figures, traces.explode(*_TRACE).drop_nulls("seconds").cast(_TRACE)
 
 
 def _from_scratch(network: Network) -> Network:
@@ -161,7 +162,7 @@ def _run(shared: tuple[Network, set[str]], run: Run) -> dict[str, Any] | None:
     )
     if result.interrupted:
         return None
-    summary, trace = result.summary(), result.trace.select("seconds", "interference", "violations")
+    summary, trace = result.summary(), result.trace.select(*_TRACE)
     if trace.height > TRACE_POINTS:
         trace = trace[np.unique(np.geomspace(1, trace.height, TRACE_POINTS).round().astype(int)) - 1]
     figures = {name: summary[name] for name in _FIGURES}

@@ -100,13 +100,18 @@ def comparison_report(comparison: Comparison) -> str:
         "Broken rules": "violations",
         "Cost": "cost",
     }
-    every_run = runs.select(**series, **run_columns, **{"Time (s)": "solve_seconds", "Steps": "iterations"})
+    every_run = runs.select(
+        **series, **run_columns, **{"Time (s)": "solve_seconds", "Iterations made": "iterations"}
+    )
     solvers = runs["solver"].unique(maintain_order=True)
     colours = dict(zip(solvers, cycle(COLOURS)))
     charts = []
     for rows in runs.partition_by("budget"):
         traces = comparison.traces.filter(budget=rows["budget"][0])
-        charts += [_boxes(rows, colours, comparison.has_penalties), _convergence(rows, traces, colours)]
+        charts.append(_boxes(rows, colours, comparison.has_penalties))
+        # With every TRX locked, there is no search to trace.
+        if traces.height:
+            charts.append(_convergence(rows, traces, colours))
     sections = [
         Section(
             "Results",
@@ -152,9 +157,10 @@ def _convergence(runs: pl.DataFrame, traces: pl.DataFrame, colours: dict[str, st
     curves = []
     for index, (solver, colour) in enumerate(colours.items()):
         seeds = traces.filter(solver=solver).partition_by("seed")
-        # From the moment that every seed has a plan.
-        start = max([1e-3, *(seed["seconds"][0] for seed in seeds)])
-        seconds = np.geomspace(start, max([start, *(seed["seconds"][-1] for seed in seeds)]), CURVE_POINTS)
+        # From the moment that every seed has a plan, and over two decades at most.
+        end = max(1e-3, *(seed["seconds"][-1] for seed in seeds))
+        start = max(end / 100, *(seed["seconds"][0] for seed in seeds))
+        seconds = np.geomspace(start, end, CURVE_POINTS)
         best_so_far = [
             seed["interference"].to_numpy()[np.searchsorted(seed["seconds"], seconds, side="right") - 1]
             for seed in seeds

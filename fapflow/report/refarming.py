@@ -45,7 +45,7 @@ def verdict(outcome: Outcome) -> Verdict:
     freed, left = f"{narrowest['freed_khz']:,} kHz", counted(narrowest["channel_count"], "channel")
     tiles = [
         Tile("Freed", freed, f"channels {narrowest['cleared'] or 'none'}"),
-        Tile("Left to GSM", left, narrowest["channels"]),
+        Tile("Channels left", str(narrowest["channel_count"]), narrowest["channels"]),
         Tile("Below the threshold", percent(narrowest["below_threshold"]), _live(outcome, "below_threshold")),
         Tile("Interference", amount(narrowest["interference"]), _live(outcome, "interference")),
     ]
