@@ -1,3 +1,4 @@
+import logging
 import os
 import subprocess
 import sys
@@ -29,6 +30,14 @@ def fapflow_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("FAPFLOW_HOME", str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def _restore_logging():
+    """The command takes the log for itself, also when a test calls it in this process."""
+    yield
+    log = logging.getLogger("fapflow")
+    log.handlers, log.propagate = [], True
 
 
 @pytest.fixture

@@ -50,10 +50,11 @@ def clashes(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
     interferer (their sectors), is_adjacent, probability (that the victim's C/I is below its threshold
     while the interferer transmits, times the pair's weight), load (the interferer's), interference.
     """
-    trxs = on_air(network, plan).lazy()
+    # Eager on purpose: the query optimiser would join on position first, which pairs all TRXs.
+    trxs = on_air(network, plan)
     reach = (
         trxs.select(interferer="sector", other_trx="trx", load="load", position="position")
-        .join(pl.LazyFrame({"offset": [-1, 0, 1]}, {"offset": pl.Int32}), how="cross")
+        .join(pl.DataFrame({"offset": [-1, 0, 1]}, {"offset": pl.Int32}), how="cross")
         .with_columns(pl.col("position") + pl.col("offset"), is_adjacent=pl.col("offset") != 0)
     )
 
@@ -66,7 +67,6 @@ def clashes(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
     scale = network.settings.model.scale
     return (
         sector_matrix(network)
-        .lazy()
         .join(trxs.select("trx", "is_bcch", "victim_weight", "position", victim="sector"), on="victim")
         .join(reach, on=["interferer", "position"])
         .select(
@@ -78,7 +78,6 @@ def clashes(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
         .filter(pl.col("probability") > 0)
         # A fixed order makes the sums repeatable to the last bit.
         .sort("trx", "other_trx")
-        .collect()
     )
 
 

@@ -112,11 +112,10 @@ def encode(network: Network, matrix: pl.DataFrame, change_cost: float = 0, is_ca
 
 def _edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scale: float) -> pl.DataFrame:
     """Both ends of every edge, sorted: group, other, separation, co, adjacent, and the parts suffered."""
-    ends = groups.lazy().select("group", "sector", "is_bcch", "victim_weight", "load")
+    ends = groups.select("group", "sector", "is_bcch", "victim_weight", "load")
     factor = scale * pl.col("weight") * pl.col("victim_weight") * pl.col("load")
     suffered = (
-        matrix.lazy()
-        .join(ends.drop("load"), left_on="victim", right_on="sector")
+        matrix.join(ends.drop("load"), left_on="victim", right_on="sector")
         .join(ends.select("load", other="group", interferer="sector"), on="interferer")
         .select(
             "group",
@@ -129,8 +128,7 @@ def _edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scal
         .filter(pl.col("co") + pl.col("adjacent") > 0)
     )
     ruled = (
-        rules.lazy()
-        .join(ends, on=["sector", "is_bcch"])
+        rules.join(ends, on=["sector", "is_bcch"])
         .join(
             ends.select(other="group", other_sector="sector", other_is_bcch="is_bcch"),
             on=["other_sector", "other_is_bcch"],
@@ -147,7 +145,6 @@ def _edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scal
             pl.col("separation").max().fill_null(0),
             pl.col("suffered_co", "suffered_adjacent").sum(),
         )
-        .collect()
     )
     back = once.with_columns(
         group="other",
