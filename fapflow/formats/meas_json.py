@@ -27,12 +27,9 @@ FIELDS = {
 }
 
 _NEIGHBOUR = pl.Struct({"ARFCN": pl.Float64, "BSIC": pl.Float64, "POWER": pl.Float64})
-_LEVELS = {
-    "BS_POWER": pl.Float64,
-    "DL_MEAS": pl.Struct({"RXL-FULL": pl.Float64}),
-    "NEIGH": pl.List(_NEIGHBOUR),
-}
-_REPORT = pl.Struct({"chan_info": pl.Struct({"bts_nr": pl.Float64}), "meas_rep": pl.Struct(_LEVELS)})
+_DOWNLINK = pl.Struct({"RXL-FULL": pl.Float64})
+_LEVELS = pl.Struct({"BS_POWER": pl.Float64, "DL_MEAS": _DOWNLINK, "NEIGH": pl.List(_NEIGHBOUR)})
+_REPORT = pl.Struct({"chan_info": pl.Struct({"bts_nr": pl.Float64}), "meas_rep": _LEVELS})
 # meas_json does not escape a name, so a quote or a backslash in one breaks the line's JSON.
 _SUBSCRIBER = r'"imsi":"[^"]*", "name":"[^{]*", "chan_info":'
 _POWER_STEP_DB = 2

@@ -10,9 +10,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fapflow.formats.cells import trimmed
 from fapflow.formats.csv_reader import empty_file, read_cells, sniff
-from fapflow.formats.csv_writer import unescaped
 from fapflow.formats.findings import Findings
 from fapflow.formats.headers import Layout
 from fapflow.formats.table import Table, frame_table, named_table, read_table
@@ -87,9 +85,6 @@ def _stream_csv(blocks: Iterator[str], file: str, layout: Layout, findings: Find
             raise damaged(file, f"row {row} holds zero bytes")
         cells = read_cells(text, file, dialect, list(places.values()))
         dialect = replace(dialect, header_row=dialect.header_row + cells.height, header_line=0)
-        # Looking for guards in every cell would take a fifth of the time.
-        if "=" in text or "'" in text:
-            cells = cells.with_columns(unescaped(trimmed(pl.col(pl.String))))
         yield named_table(cells, file, dialect.header, places)
 
 

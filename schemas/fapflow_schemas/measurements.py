@@ -4,7 +4,8 @@ import pandera.polars as pa
 import polars as pl
 from pandera.api.polars.types import PolarsData
 
-from fapflow_schemas.inputs import MAX_CHANNEL, Bsics
+from fapflow_schemas.inputs import Bsics
+from fapflow_schemas.limits import MAX_CHANNEL
 
 # Wide enough for any receiver, but no RXLEV passes for dBm, nor the other way round.
 _DBM = (-150, -1)

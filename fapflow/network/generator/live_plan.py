@@ -26,7 +26,7 @@ def handover_relations(interference: pl.DataFrame) -> pl.DataFrame:
 
 def bsics(city: City) -> Ints:
     """One per site, repeated every 8 grid steps: too far for one mobile to hear two sites alike."""
-    of_site = city.grid % 8 @ [8, 1]
+    of_site = city.grid[:, 0] % 8 * 8 + city.grid[:, 1] % 8
     return of_site.repeat(SECTORS_PER_SITE)[: city.sectors]
 
 

@@ -3,22 +3,23 @@
 import polars as pl
 
 from fapflow.network.measurements.places import Places, handovers, live_bcchs
+from fapflow_schemas.limits import MAX_BSIC
 
 # The nearest sector with a beacon is beyond doubt if the next is this many times as far.
 CLEARLY_FURTHER = 2
 
-_BSICS = 64
+_UNDECODED = MAX_BSIC + 1
 
 
 def beacon(bcch: pl.Expr, bsic: pl.Expr) -> pl.Expr:
     """Both as one number. A BSIC that the mobile could not decode gives a beacon that no sector has."""
-    return (bcch * (_BSICS + 1) + bsic.fill_null(_BSICS)).cast(pl.Int32)
+    return (bcch * (_UNDECODED + 1) + bsic.fill_null(_UNDECODED)).cast(pl.Int32)
 
 
 def bcch_and_bsic(beacon: pl.Expr) -> list[pl.Expr]:
     return [
-        (beacon // (_BSICS + 1)).alias("bcch"),
-        (beacon % (_BSICS + 1)).replace(_BSICS, None).alias("bsic"),
+        (beacon // (_UNDECODED + 1)).alias("bcch"),
+        (beacon % (_UNDECODED + 1)).replace(_UNDECODED, None).alias("bsic"),
     ]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fapflow.formats.findings import Finding, Findings, examples
+from fapflow.formats.findings import Finding, Findings, Severity, examples
 from fapflow.network.interference import rejected_rows
 from fapflow.network.measurements.beacons import Beacons, bcch_and_bsic
 from fapflow.network.measurements.fault_log import FaultLog
@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 
 # Past this share of doubtful neighbours, a file hardly fits the live plan.
 MAX_DOUBTFUL_SHARE = 0.2
+
+_IS_UNRESOLVED = pl.col("interferer").is_null() & ~pl.col("is_ambiguous")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ def derive_interference(
         heard, served = tally(read_rows(path, ids, settings, log), len(ids), settings.model, log)
         if not served.any() and not log.of_file.has_errors:
             message, remedy = "the file holds no usable report", "Export it again, or move it away."
-            severity = "error" if log.invalid_rows else "warning"
+            severity: Severity = "error" if log.invalid_rows else "warning"
             log.of_file.append(Finding(severity, "no_reports", log.file, message, remedy))
         by_beacon = beacons.resolve(heard.drop_nulls("beacon").drop("interferer"))
         findings += [*log.findings(), *_doubts(by_beacon, ids, log.file)]
@@ -79,9 +81,6 @@ def derive_interference(
         "ambiguous and {unresolved_share:.1%} unresolved.".format(**summary)
     )
     return Measured(table, rejected_rows(*rejected), tuple(findings), summary)
-
-
-_IS_UNRESOLVED = pl.col("interferer").is_null() & ~pl.col("is_ambiguous")
 
 
 def _outcomes(heard: pl.DataFrame) -> dict[str, int]:
