@@ -65,7 +65,9 @@ class Pipeline:
 
     def tick(self):
         """One evaluation of the sensor, with its partitions applied as the daemon would."""
-        context = dg.build_sensor_context(self.instance, self.cursor, definitions=self.defs)
+        context = dg.build_sensor_context(
+            self.instance, self.cursor, definitions=self.defs, instance_ref=self.instance.get_ref()
+        )
         result = self.defs.resolve_sensor_def("input_changed").evaluate_tick(context)
         self.cursor = result.cursor
         for request in result.dynamic_partitions_requests:

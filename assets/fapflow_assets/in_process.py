@@ -57,6 +57,9 @@ def materialize_plan(network: Network, config: PlanConfig, control: SearchContro
             )
         except InputFailure as failure:
             raise failure.error from None
+        except dg.Failure as failure:
+            # All that is left to fail in this way is storage.
+            raise OSError(failure.description) from None
         except Exception:
             # A plan that breaks a rule fails its blocking check, and so the run.
             if handover.proposal is None or handover.proposal.deployable:

@@ -108,8 +108,7 @@ def nightly_schedule(job: Any, networks_dir: Path) -> dg.ScheduleDefinition:
     )
     def nightly(context: dg.ScheduleEvaluationContext) -> Iterator[dg.RunRequest]:
         folders = network_folders(networks_dir) if networks_dir.is_dir() else {}
-        for key in context.instance.get_dynamic_partitions(str(PARTITIONS.name)):
-            if key in folders:
-                yield dg.RunRequest(key, partition_key=key, tags={NIGHTLY_TAG: "true"})
+        for key in sorted(folders.keys() & context.instance.get_dynamic_partitions(str(PARTITIONS.name))):
+            yield dg.RunRequest(key, partition_key=key, tags={NIGHTLY_TAG: "true"})
 
     return nightly

@@ -5,6 +5,11 @@ from tests.pipeline import Pipeline
 
 
 @pytest.fixture
-def pipeline(tmp_path):
+def instance():
     with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
-        yield Pipeline(tmp_path, instance)
+        yield instance
+
+
+@pytest.fixture
+def pipeline(tmp_path, instance):
+    return Pipeline(tmp_path, instance)

@@ -11,6 +11,20 @@ from fapflow_assets.runs import NIGHTLY_TAG
 from tests.pipeline import BAD_TABLE, interference_text, materialized, write_tiny_network
 
 
+@pytest.fixture(scope="module")
+def stored_instance():
+    with dg.instance_for_test({"telemetry": {"enabled": False}}) as instance:
+        yield instance
+
+
+@pytest.fixture
+def instance(stored_instance):
+    """Sensors need an instance on disk, which is slow to make, so the tests share one."""
+    for run in stored_instance.get_runs():
+        stored_instance.delete_run(run.run_id)
+    return stored_instance
+
+
 def settle(pipeline):
     """Ticks until all is quiet. Records each requested run, as the daemon does before it launches one."""
     requests = []

@@ -34,8 +34,8 @@ def summary(out):
 def test_plans_quietly_and_leaves_nothing_but_its_files(cli, tmp_path, fapflow_home):
     folder, out = write_tiny_network(tmp_path / "Süd... [a|b] *"), tmp_path / "new" / "out [1]"
     done = cli("plan", ".", "--out", out, "--iterations", 20, "--seed", 3, "--max-changes", 2, cwd=folder)
-    assert done.returncode == 0 and done.stdout.startswith("Deployable")
-    assert [line for line in done.stderr.splitlines() if "ompil" not in line] == []
+    assert done.returncode == 0 and done.stdout.startswith("Deployable"), done.stderr
+    assert all(line.startswith(("Compiling", "Planning")) for line in done.stderr.splitlines()), done.stderr
     assert sorted(path.name for path in out.iterdir()) == sorted(FILES)
     assert not list(fapflow_home.iterdir())
 
