@@ -21,7 +21,7 @@ def launch(browser_type, flags=()):
 @contextmanager
 def chromium():
     require("chromium")
-    with sync_playwright() as playwright, launch(playwright.chromium) as browser:
+    with sync_playwright() as playwright, launch(playwright.chromium, ["--disable-gpu"]) as browser:
         yield browser
 
 

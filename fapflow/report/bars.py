@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from fapflow.report.blocks import COLOURS, GREY, Chart
 
+DIGIT_PIXELS = 8
+
 LIVE_PLAN = {"name": "Live plan", "marker": {"color": GREY}}
 THIS_PLAN = {"name": "This plan", "marker": {"color": COLOURS[0]}}
 
@@ -25,7 +27,8 @@ def before_and_after(
     traces = [bars | figures | plan | {"x": values} for plan, values in plans if values]
     longest = max([*(before or []), *after]) or 1
     layout = {
-        "xaxis": {"range": [0, 1.3 * longest], "showticklabels": False, "showline": False},
+        "margin": {"r": DIGIT_PIXELS * len(f" {longest:,.{decimals}f}")},
+        "xaxis": {"range": [0, longest], "showticklabels": False, "showline": False},
         "yaxis": {"type": "category", "autorange": "reversed", "ticklabelstandoff": 6},
     }
     return Chart(title, traces, unit, layout=layout, note=note)

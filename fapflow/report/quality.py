@@ -10,7 +10,7 @@ from fapflow.report.bars import LIVE_PLAN, THIS_PLAN, before_and_after
 from fapflow.report.blocks import Block, Bullets, Chart, Section, Table, chart_text
 from fapflow.report.quality_classes import CLASS_LIMITS, CLASS_NAMES
 from fapflow.report.sector_map import sector_map
-from fapflow.report.wording import counted, thresholds
+from fapflow.report.wording import counted, quality_limit
 
 WORST_SECTORS = 15
 CURVE_POINTS = 400
@@ -166,7 +166,7 @@ def _assumptions(assessment: Assessment) -> Bullets:
     return Bullets(
         "What the prediction assumes",
         [
-            f"The figure is the share of downlink traffic whose C/I is below {thresholds(network.settings)}.",
+            f"The figure is the share of downlink traffic whose C/I is below {quality_limit(network)}.",
             "C/I is Gaussian with each pair's measured mean and deviation, unless the input gives a "
             "probability. Pairs that were not measured do not interfere.",
             "Interferers act independently, and their powers are not added.",

@@ -7,7 +7,7 @@ from fapflow.model.evaluation import Evaluation
 from fapflow.report.assessment import Assessment
 from fapflow.report.blocks import Tile, Tone, Verdict
 from fapflow.report.changes import bsic_changes
-from fapflow.report.wording import amount, counted, percent, thresholds
+from fapflow.report.wording import amount, counted, percent, quality_limit
 
 
 def verdict(assessment: Assessment, run: Mapping[str, Any] | None = None) -> Verdict:
@@ -18,7 +18,11 @@ def verdict(assessment: Assessment, run: Mapping[str, Any] | None = None) -> Ver
     if not evaluation.deployable:
         tone, headline, reason = "bad", "Not deployable", f"{subject} has {_faults(evaluation)}."
     elif run.get("keep_current"):
-        tone, headline, reason = "neutral", "Keep the current plan", "The search gained too little to retune."
+        tone, headline, reason = (
+            "neutral",
+            "Keep the current plan",
+            "The search found no gain worth retuning for.",
+        )
     else:
         scope = " that a plan could keep" if evaluation.locked_violations else ""
         tone, headline, reason = "good", "Deployable", f"{subject} keeps every rule{scope}."
@@ -54,7 +58,7 @@ def _tiles(assessment: Assessment) -> Iterator[Tile]:
         rules = f"from {live.violations + live.bsic_violations:,}"
     yield Tile("Interference", amount(evaluation.interference), interference)
     yield Tile(
-        f"Traffic with C/I below {thresholds(assessment.network.settings)}",
+        f"Traffic with C/I below {quality_limit(assessment.network)}",
         percent(qos.below_threshold),
         quality,
     )

@@ -3,6 +3,7 @@
 import polars as pl
 
 from fapflow.model.bsic import BCCS
+from fapflow.network.network import Network
 from fapflow.network.settings import Settings
 
 RULE_NAMES = {
@@ -38,6 +39,11 @@ def thresholds(settings: Settings) -> str:
     model = settings.model
     on_bcch = "" if model.bcch_threshold_db is None else f" ({model.bcch_threshold_db:g} dB on a BCCH)"
     return f"{model.threshold_db:g} dB{on_bcch}"
+
+
+def quality_limit(network: Network) -> str:
+    """What the predicted share is below. Probabilities given as such do not say at which level."""
+    return thresholds(network.settings) if network.interference["mean_db"].count() else "the threshold"
 
 
 def bsic_text(column: str) -> pl.Expr:

@@ -96,3 +96,4 @@ def test_the_published_denver_plan_has_its_published_score(shared, tmp_path):
     result = evaluate(tmp_path / "Denver", shared / "networks/oplink/Denver.optimum.txt")
     assert result.exit_code == 0
     assert {"88,487.595", "54,795.572", "33,692.023"} <= set(result.stdout.split())
+    assert "Traffic with C/I below 6 dB" in result.stdout

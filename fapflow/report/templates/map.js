@@ -86,11 +86,17 @@ async function drawMap(card) {
 
   const redraw = () => Plotly.react(plot, traces(plot.layout.xaxis.range, plot.layout.yaxis.range), plot.layout);
   const home = { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
-  const goHome = () => Plotly.relayout(plot, structuredClone(home));
+  let isHome = true;
+  const goHome = () => Plotly.relayout(plot, structuredClone(home)).then(() => (isHome = true));
   const buttons = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", { name: "Whole network", icon: Plotly.Icons.home, click: goHome }];
   const config = { ...CONFIG, doubleClick: false, displayModeBar: true, modeBarButtons: [[...buttons, "toImage"]] };
   await Plotly.newPlot(plot, traces(layout.xaxis.range, layout.yaxis.range), { template: THEME, ...layout }, config);
-  plot.on("plotly_relayout", redraw);
+  plot.on("plotly_relayout", ({ autosize }) => {
+    // To keep the aspect, plotly widens a range at each resize and never narrows it again.
+    if (autosize && isHome) return goHome();
+    isHome = false;
+    redraw();
+  });
   plot.on("plotly_doubleclick", goHome);
   if (choice) choice.onchange = redraw;
   search.onchange = () => {

@@ -1,0 +1,67 @@
+import random
+
+import polars as pl
+
+from fapflow.report import page as page_module
+from fapflow.report.blocks import Section, Table, Verdict
+from fapflow.report.page import render_page
+from tests.browser import card, table_rows
+
+
+def page_of(*blocks):
+    return render_page("Title", "", Verdict("neutral", "Verdict"), [Section("Section", blocks)])
+
+
+def test_a_table_pages_sorts_and_filters(opened):
+    rows = pl.DataFrame(
+        {"Id": [f"S{n}" for n in range(40)], "Cost": [None, *(n**3 / 2 for n in range(1, 40))]}
+    )
+    with opened(page_of(Table("Costs", rows, decimals={"Cost": 1}))) as page:
+        table = card(page, "Costs")
+        table.get_by_label("Next page").click()
+        assert table_rows(page, "Costs")[0] == ["S15", "1,687.5"]
+        assert table.locator("output").inner_text() == "16–30 of 40"
+
+        table.get_by_role("button", name="Cost").click()
+        assert table_rows(page, "Costs")[0] == ["S1", "0.5"]
+        table.get_by_role("button", name="Cost").click()
+        table.get_by_label("Rows per page").select_option("100")
+        assert [row[0] for row in table_rows(page, "Costs")] == [f"S{n}" for n in reversed(range(40))]
+
+        table.get_by_role("button", name="Id").click()
+        table.get_by_label("Filter").fill("s3")
+        assert [row[0] for row in table_rows(page, "Costs")] == ["S3", *(f"S{n}" for n in range(30, 40))]
+        table.get_by_label("Filter").fill("s3 nothing")
+        assert table.locator("output").inner_text() == "0 of 0, filtered from 40"
+
+
+def test_the_first_rows_show_without_javascript(browser):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        page.set_content(page_of(Table("Ids", pl.DataFrame({"Id": ["<b>", "0870"]}))))
+        assert page.locator("td").all_inner_texts() == ["<b>", "0870"]
+
+
+def test_the_page_may_fetch_nothing(browser, tmp_path):
+    (tmp_path / "page.html").write_text(page_of("Text"), encoding="utf-8")
+    (tmp_path / "other.js").write_text("")
+    with browser.new_page() as page:
+        page.goto((tmp_path / "page.html").as_uri())
+        with page.expect_console_message(
+            lambda message: "Content Security Policy" in message.text
+        ) as refusal:
+            page.evaluate(
+                "document.body.append(Object.assign(document.createElement('script'), {src: 'other.js'}))"
+            )
+        assert "other.js" in refusal.value.text
+
+
+def test_only_the_largest_table_is_cut_and_it_says_where_the_rest_is(monkeypatch):
+    monkeypatch.setattr(page_module, "MAX_TABLE_BYTES", 20_000)
+    draw = random.Random(0)
+    rows = pl.DataFrame({"Id": [draw.randbytes(16).hex() for _ in range(2000)]})
+    html = page_of(
+        Table("Long", rows, whole_list="See all.csv."), Table("Short", rows.head(100), whole_list="Unseen")
+    )
+    assert "This page holds the first 500 of 2,000 rows. See all.csv." in html
+    assert "Unseen" not in html
