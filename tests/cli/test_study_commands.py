@@ -88,7 +88,7 @@ def test_compare_writes_its_tables_and_draws_its_charts(folder, out, browser):
     assert pl.read_parquet(out / "statistics.parquet")["runs"].to_list() == [3] * 4
     with open_report(browser, out / "report.html") as page:
         assert card(page, "Final plans at 3 iterations").locator("path.box").count() == 2
-        assert card(page, "Convergence at 1 iteration").locator(".js-line").count() == 2
+        assert card(page, "Convergence at 1 iteration").locator(".scatterlayer .js-line").count() == 2
         assert [row[:2] for row in table_rows(page, "Tests")][-1] == ["3", "aco*"]
 
 
