@@ -11,7 +11,9 @@ from fapflow.solvers.search import Finished, Search
 
 
 def run_solver(solver: str, search: Search, settings: Settings, guide: Guide, is_warm: bool) -> None:
-    """Improve `search.best`. It is a plan to learn from if `is_warm`, and otherwise only one to beat."""
+    """Improve `search.best`. It is a plan to learn from if `is_warm`, and otherwise a greedy one."""
+    # The paper's solvers answer with their own plans, so that a comparison measures them alone.
+    search.is_stand_in = solver != "anneal" and not is_warm
     with suppress(Finished):
         search.check()
         if solver == "aco":

@@ -56,7 +56,7 @@ def find_channels(
         nonlocal reported_at
         violations, cost, changes = search.best_score
         best = (cost - changes * problem.change_cost) * unit + encoding.locked_interference, violations
-        if is_last or not trace or trace[-1][2:] != best:
+        if is_last or not (search.is_stand_in or (trace and trace[-1][2:] == best)):
             trace.append((search.seconds, search.iterations, *best))
         if on_progress and (is_last or search.seconds - reported_at >= _REPORT_SECONDS):
             reported_at = search.seconds
@@ -71,7 +71,6 @@ def find_channels(
     try:
         if slots is not first:
             search.offer(first)
-        report(search)
         run_solver(settings.solver, search, network.settings, encoding.guide, start.count() > 0)
     except KeyboardInterrupt:
         interrupted = True

@@ -12,7 +12,7 @@ from fapflow.solvers.budget import Budget
 from fapflow.solvers.kernel import score
 from fapflow.solvers.local_search import polish
 from fapflow.solvers.parallel import Argument, Outcome, Runner, Shared
-from fapflow.solvers.problem import MAX_CHANGE_COST, Ints, Problem, Score
+from fapflow.solvers.problem import MAX_CHANGE_COST, Ints, Problem
 
 
 class Finished(Exception):
@@ -36,6 +36,10 @@ class Search:
         self.best_score = score(self.problem, self.best)
         # What solvers charge for a change. Under a cap it floats, so that their plans come near the cap.
         self.price = self.problem.change_cost
+        if self.max_changes is not None:
+            self.price = min(self.price + 4 * self.best_score.cost // len(self.best), MAX_CHANGE_COST)
+        # Whether `best` only stands in until the solver has a plan of its own.
+        self.is_stand_in = False
 
     @property
     def seconds(self) -> float:
@@ -67,14 +71,15 @@ class Search:
             return Budget(seconds=min(self.runner.task_seconds, left))
         return Budget(iterations=max(1, min(iterations, (self.budget.iterations or 0) - self.iterations)))
 
-    def offer(self, slots: Ints, known: Score | None = None) -> None:
+    def offer(self, slots: Ints) -> None:
         """Keep `slots` if they are the best so far, after cutting them down to the cap."""
         if self.max_changes is not None:
-            slots, known = polish(self.problem._replace(change_cost=self.price), slots, self.max_changes), None
+            slots = polish(self.problem._replace(change_cost=self.price), slots, self.max_changes)
             slots = polish(self.problem, slots, self.max_changes)
-        found = known or score(self.problem, slots)
-        if found < self.best_score and (self.max_changes is None or found.changes <= self.max_changes):
-            self.best, self.best_score = slots.copy(), found
+        found = score(self.problem, slots)
+        is_better = found < self.best_score or self.is_stand_in
+        if is_better and (self.max_changes is None or found.changes <= self.max_changes):
+            self.best, self.best_score, self.is_stand_in = slots.copy(), found, False
 
     def steer_price(self, changes: int, wanted: float) -> None:
         """Move the price of a change so that plans, which now have `changes`, come to have `wanted`."""

@@ -14,10 +14,10 @@ from fapflow.solvers.budget import Budget
 from fapflow.solvers.kernel import new_state, plan_energy
 from fapflow.solvers.problem import Ints, Problem
 
-TUNE = dict(floor=5, pen=12, R=40, minrise=.02, ratio=130, late=.8, S0=20000, cull=.25, power=.5, shift=1., pairs=None, chains=None, rounds=60, v=0, fuse=.5, tpow=1, mixa=16, mixb=3, mid=.7, marks=(.08,.45,.85), over=1)
-
 # Sweeps between two looks at the clock, the energy and the broken rules.
 _SWEEPS = 10
+# In temperatures.
+_FIRST_PENALTY, _LEAST_PENALTY = 12, 5
 
 
 class Climate(NamedTuple):
@@ -34,6 +34,11 @@ class Climate(NamedTuple):
 class Replica(NamedTuple):
     slots: Ints
     penalty: Ints  # [edge]
+
+
+def new_replica(problem: Problem, slots: Ints, temperature: float) -> Replica:
+    penalty = min(_FIRST_PENALTY * temperature, problem.penalty)
+    return Replica(slots.copy(), np.full(len(problem.neighbour), penalty, np.int32))
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ def run_step(problem: Problem, step: Step) -> Stepped:
         if (broken, energies[-1]) < least:
             lowest, least = state.slots.copy(), (broken, energies[-1])
 
-    floor = min(TUNE["floor"] * climate.temperature + climate.price + 1, problem.penalty)
+    floor = min(_LEAST_PENALTY * climate.temperature + climate.price + 1, problem.penalty)
     penalty = np.maximum(state.penalty * np.float32(math.exp(-climate.fall * done)), floor).astype(np.int32)
     mobility = (heat.made / (heat.made.sum(axis=1, keepdims=True) + 1)).mean(axis=0)
     mean_energy = float(np.mean(energies[len(energies) // 4 :]))
