@@ -36,7 +36,9 @@ def update_weights(convergence: float, best_so_far_update: bool) -> tuple[float,
 class Colony:
     """The variables of Algorithm 1."""
 
-    def __init__(self, problem: Problem, settings: AcoSettings, unit: float, start: Ints, is_warm: bool) -> None:
+    def __init__(
+        self, problem: Problem, settings: AcoSettings, unit: float, start: Ints, is_warm: bool
+    ) -> None:
         self.settings, self.unit = settings, unit
         # 0 on the slots that a TRX may not use.
         allowed = np.repeat(problem.fixed_load < BARRED, np.diff(problem.first_trx), axis=0)
@@ -105,7 +107,9 @@ def _construct(
             for slot in range(width):
                 odds[slot] = 0
             for earlier in range(first, trx if heuristic > 1 else first):
-                for slot in range(max(0, state.slots[earlier] - spacing + 1), min(width, state.slots[earlier] + spacing)):
+                for slot in range(
+                    max(0, state.slots[earlier] - spacing + 1), min(width, state.slots[earlier] + spacing)
+                ):
                     odds[slot] += 1
             for slot in range(width):
                 added = odds[slot]
@@ -130,7 +134,9 @@ def _construct(
 
 
 @kernel
-def _update_pheromone(pheromone: Pheromone, plans: Ints, weights: npt.NDArray[np.float64], rho: float) -> float:
+def _update_pheromone(
+    pheromone: Pheromone, plans: Ints, weights: npt.NDArray[np.float64], rho: float
+) -> float:
     """Eq. 11 and 12. Returns the convergence factor."""
     total, count = 0.0, 0
     for trx in range(len(pheromone)):

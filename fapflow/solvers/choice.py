@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from fapflow.network.settings import Settings
 from fapflow.solvers.aco import run_aco
-from fapflow.solvers.anneal.population import run_anneal
+from fapflow.solvers.anneal.run import run_anneal
 from fapflow.solvers.ea import run_ea
 from fapflow.solvers.problem import Guide
 from fapflow.solvers.search import Finished, Search

@@ -12,7 +12,15 @@ from distributed import Client, Future, get_worker
 from distributed.worker import thread_state
 
 from fapflow.formats.findings import input_error
-from fapflow.solvers.parallel import POLL_SECONDS, Argument, Outcome, Runner, Shared, available_cores, call_task
+from fapflow.solvers.parallel import (
+    POLL_SECONDS,
+    Argument,
+    Outcome,
+    Runner,
+    Shared,
+    available_cores,
+    call_task,
+)
 
 log = logging.getLogger(__name__)
 

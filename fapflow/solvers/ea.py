@@ -48,10 +48,14 @@ def run_ea(search: Search, settings: EaSettings, site: Ints, suffered: Ints, is_
 
     def random_plan() -> Ints:
         allowed = problem.fixed_load[group] < BARRED
-        return np.argmax(allowed * (1 + search.random.random(allowed.shape, np.float32)), axis=1).astype(np.int32)
+        return np.argmax(allowed * (1 + search.random.random(allowed.shape, np.float32)), axis=1).astype(
+            np.int32
+        )
 
     def new_population() -> Population:
-        starts = (search.best if is_warm and not index else random_plan() for index in range(settings.parents))
+        starts = (
+            search.best if is_warm and not index else random_plan() for index in range(settings.parents)
+        )
         return Population(np.stack([refined(start) for start in starts]), settings.offspring)
 
     try:
@@ -69,7 +73,10 @@ class Population:
     def iterate(self, problem: Problem, state: State, sites: Sites) -> None:
         """One generation. The parents take turns, and the best of their offspring replace them."""
         if self._best_energy is None or self._best_energy[0] != problem.change_cost:
-            self._best_energy = problem.change_cost, plan_energy(problem, new_state(problem, self.best, seed=0))
+            self._best_energy = (
+                problem.change_cost,
+                plan_energy(problem, new_state(problem, self.best, seed=0)),
+            )
         room = TOURNAMENTS * np.diff(sites.first_member).max()
         moves = np.full((self.offspring, room, 3), -1, np.int32)
         energies, hardness = np.empty(self.offspring, np.int64), np.empty(room, np.int64)
@@ -80,7 +87,10 @@ class Population:
             made = moves[child][moves[child, :, 0] >= 0]
             parent[made[:, 0]] = made[:, 2]
         if energies[survivors[0]] < self._best_energy[1]:
-            self.best, self._best_energy = self.parents[0].copy(), (problem.change_cost, energies[survivors[0]])
+            self.best, self._best_energy = (
+                self.parents[0].copy(),
+                (problem.change_cost, energies[survivors[0]]),
+            )
 
     def welcome(self, slots: Ints) -> None:
         self.parents[-1], self.best, self._best_energy = slots, slots, None
@@ -102,7 +112,9 @@ def component_cost(problem: Problem, state: State, sites: Sites, trx: int) -> in
 
 
 @inline
-def _replan_site(problem: Problem, state: State, sites: Sites, site: int, moves: Ints, hardness: Longs) -> int:
+def _replan_site(
+    problem: Problem, state: State, sites: Sites, site: int, moves: Ints, hardness: Longs
+) -> int:
     """Take the site's TRXs off air and put them back, hardest first. Logs `moves`; returns the delta."""
     first = sites.first_member[site]
     count, delta = sites.first_member[site + 1] - first, 0

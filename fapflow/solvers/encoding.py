@@ -54,7 +54,9 @@ class Encoding:
         return network.trxs["current_channel"].clone().scatter(moved["trx"], moved["channel"])
 
 
-def encode(network: Network, matrix: pl.DataFrame, change_cost: float = 0, is_capped: bool = False) -> Encoding:
+def encode(
+    network: Network, matrix: pl.DataFrame, change_cost: float = 0, is_capped: bool = False
+) -> Encoding:
     """Under a cap on changes the live plan must be a possible answer, even one that breaks rules."""
     rules = separations(network)
     trxs = grouped_trxs(network, rules, is_capped)
@@ -79,7 +81,11 @@ def encode(network: Network, matrix: pl.DataFrame, change_cost: float = 0, is_ca
     most_interference = np.bincount(group, pairs * cost.max(axis=1), groups.height)[is_free].max(initial=0)
     most_breaks = np.bincount(group, pairs * (separation > 0), groups.height)[is_free].max(initial=1)
     penalty = int(MAX_PENALTIES / max(most_breaks, LANES))
-    unit = (most_interference or 1.0) / min(MAX_INTERFERENCE, 16 * penalty)
+    room = min(MAX_INTERFERENCE, 16 * penalty)
+    if is_capped:
+        # The cap outranks the rules, so the price of a change must be able to exceed several penalties.
+        penalty, room = penalty // 16, room // 16
+    unit = (most_interference or 1.0) / room
 
     live = _slots(channel_of_slot, trxs["current_channel"])
     is_usable = fixed_load[trxs["group"].to_numpy(), live] < BARRED
@@ -138,7 +144,9 @@ def _edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scal
     )
     once = (
         pl.concat([suffered, ruled], how="diagonal")
-        .with_columns((pl.col("co", "adjacent") * (pl.col("group") < pl.col("other"))).name.prefix("suffered_"))
+        .with_columns(
+            (pl.col("co", "adjacent") * (pl.col("group") < pl.col("other"))).name.prefix("suffered_")
+        )
         .group_by(group=pl.min_horizontal("group", "other"), other=pl.max_horizontal("group", "other"))
         .agg(
             pl.col("co", "adjacent").sum(),

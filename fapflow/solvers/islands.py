@@ -46,7 +46,7 @@ def run_islands(search: Search, new_island: Callable[[], Island], extra: Any = N
             if found > min(scores):
                 island.welcome(leader.best)
         if search.max_changes is not None:
-            search.steer_price(min(scores).changes, search.max_changes)
+            search.steer_price(min(scores).changes)
         search.end_round(max(iterations))
 
 

@@ -186,7 +186,9 @@ def best_set(problem: Problem, state: State, group: int, noise: Ints, offset: in
     else:
         for slot in range(width):
             before = lanes.read(cheapest, (slot - spacing) * LANES) if slot >= spacing else barred
-            one_back = lanes.lower(one_back, lanes.plus(lanes.shifted(before), lanes.filled(at(energy, slot))))
+            one_back = lanes.lower(
+                one_back, lanes.plus(lanes.shifted(before), lanes.filled(at(energy, slot)))
+            )
             lanes.write(cheapest, slot * LANES, one_back)
 
     current, trx = 0, first

@@ -34,34 +34,53 @@ def complete(problem: Problem, slots: Ints) -> Ints:
     return state.slots
 
 
-def polish(problem: Problem, slots: Ints, max_changes: int | None = None) -> Ints:
-    """The local optimum below `slots`. With a cap, it first gives up the changes that gain least.
-
-    Changes that mend each other's broken rules may refuse to go, and then the plan stays over the cap.
-    """
+def polish(problem: Problem, slots: Ints) -> Ints:
+    """The local optimum below `slots`."""
     state = new_state(problem, slots, seed=0)
-    if max_changes is None:
-        descend(problem, state, UNLIMITED, UNLIMITED)
-        return state.slots
-    # Raising the price of a change in steps undoes the weakest first; lowering it again spends what is
-    # left of the cap on the strongest.
-    spare = max_changes - tally(problem, slots)[2]
-    prices = [0, max(1, problem.change_cost // 8)]
-    while prices[-1] < MAX_CHANGE_COST and spare < 0:
-        charge_changes(problem, state, prices[-1] - prices[-2])
-        spare = descend(problem, state, 2, spare)
-        prices.append(prices[-1] * 2)
-    for higher, price in zip(prices[-2:0:-1], prices[-3::-1], strict=False):
-        charge_changes(problem, state, price - higher)
-        spare = descend(problem, state, 2, spare)
-    descend(problem, state, UNLIMITED, spare)
+    descend(problem, state, UNLIMITED, UNLIMITED)
     return state.slots
+
+
+def fit_cap(problem: Problem, slots: Ints, max_changes: int, price: int) -> Ints:
+    """A local optimum within the cap. `price` is about what the weakest change that fits should gain.
+
+    Raising the price of a change in steps undoes the weakest first; lowering it again spends what is left
+    of the cap on the strongest. In rare knots of rules the plan stays over the cap.
+    """
+    state = new_state(problem._replace(change_cost=price), slots, seed=0)
+    descend(problem, state, 2, UNLIMITED)
+    spare = max_changes - tally(problem, state.slots)[2]
+
+    def reprice(new_price: int, steps: int) -> None:
+        nonlocal price, spare
+        charge_changes(problem, state, new_price - price)
+        price, spare = new_price, descend(problem, state, steps, spare)
+
+    while spare < 0 and price < MAX_CHANGE_COST:
+        reprice(min(2 * price + 1, MAX_CHANGE_COST), 2)
+    least = max(problem.change_cost, price // 256)
+    while spare > 0 and price // 2 > least:
+        reprice(price // 2, 2)
+    reprice(problem.change_cost, UNLIMITED)
+    return state.slots
+
+
+def opening_price(problem: Problem, slots: Ints, max_changes: int) -> int:
+    """A first guess at `fit_cap`'s price: what the last single move that fits the cap would gain."""
+    load = new_state(problem, slots, seed=0).load
+    group = np.repeat(np.arange(len(load)), np.diff(problem.first_trx))
+    gains = np.sort(load[group, slots] - load.min(axis=1)[group])[::-1]
+    # Moves of several TRXs gain something even where no single move does.
+    guess = max(gains[min(max_changes, len(gains) - 1)] / 2, np.median(load[group, slots]) / 8)
+    return int(min(problem.change_cost + guess, MAX_CHANGE_COST))
 
 
 @inline
 def _is_sound(problem: Problem, slots: Ints, group: int) -> bool:
     for trx in range(problem.first_trx[group], problem.first_trx[group + 1]):
-        if problem.fixed_load[group, slots[trx]] >= BARRED or crowding(problem, slots, group, trx, slots[trx]):
+        if problem.fixed_load[group, slots[trx]] >= BARRED or crowding(
+            problem, slots, group, trx, slots[trx]
+        ):
             return False
     return True
 

@@ -28,7 +28,9 @@ def task_stop() -> threading.Event:
     return _running.stop  # type: ignore[no-any-return]
 
 
-def call_task(task: Callable[[Any, Any], Outcome], shared: Any, argument: Any, stop: threading.Event) -> Outcome:
+def call_task(
+    task: Callable[[Any, Any], Outcome], shared: Any, argument: Any, stop: threading.Event
+) -> Outcome:
     _running.stop = stop
     return task(shared, argument)
 
@@ -70,5 +72,7 @@ def open_runner(workers: int | None, scheduler: str | None = None) -> Iterator[R
         except ImportError:
             message, remedy = "a scheduler needs Dask", "Install fapflow with its `cluster` extra."
             raise input_error("no_dask", "", message, remedy) from None
-    with closing(ClusterRunner(scheduler, workers) if scheduler else Runner(workers or available_cores())) as runner:
+    with closing(
+        ClusterRunner(scheduler, workers) if scheduler else Runner(workers or available_cores())
+    ) as runner:
         yield runner

@@ -39,7 +39,9 @@ def restrict(problem: Problem, slots: Ints, groups: Ints) -> tuple[Problem, Long
 
 
 @kernel
-def _split_edges(problem: Problem, slots: Ints, groups: Ints, local: Ints, part: Problem, edges: Ints) -> None:
+def _split_edges(
+    problem: Problem, slots: Ints, groups: Ints, local: Ints, part: Problem, edges: Ints
+) -> None:
     count = 0
     for index, group in enumerate(groups):
         for edge in range(problem.first_edge[group], problem.first_edge[group + 1]):

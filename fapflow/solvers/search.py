@@ -10,7 +10,7 @@ import numpy as np
 
 from fapflow.solvers.budget import Budget
 from fapflow.solvers.kernel import score
-from fapflow.solvers.local_search import polish
+from fapflow.solvers.local_search import fit_cap, opening_price
 from fapflow.solvers.parallel import Argument, Outcome, Runner, Shared
 from fapflow.solvers.problem import MAX_CHANGE_COST, Ints, Problem
 
@@ -37,7 +37,7 @@ class Search:
         # What solvers charge for a change. Under a cap it floats, so that their plans come near the cap.
         self.price = self.problem.change_cost
         if self.max_changes is not None:
-            self.price = min(self.price + 4 * self.best_score.cost // len(self.best), MAX_CHANGE_COST)
+            self.price = opening_price(self.problem, self.best, self.max_changes)
         # Whether `best` only stands in until the solver has a plan of its own.
         self.is_stand_in = False
 
@@ -74,16 +74,15 @@ class Search:
     def offer(self, slots: Ints) -> None:
         """Keep `slots` if they are the best so far, after cutting them down to the cap."""
         if self.max_changes is not None:
-            slots = polish(self.problem._replace(change_cost=self.price), slots, self.max_changes)
-            slots = polish(self.problem, slots, self.max_changes)
+            slots = fit_cap(self.problem, slots, self.max_changes, self.price)
         found = score(self.problem, slots)
         is_better = found < self.best_score or self.is_stand_in
         if is_better and (self.max_changes is None or found.changes <= self.max_changes):
             self.best, self.best_score, self.is_stand_in = slots.copy(), found, False
 
-    def steer_price(self, changes: int, wanted: float) -> None:
-        """Move the price of a change so that plans, which now have `changes`, come to have `wanted`."""
-        factor = np.clip(((changes + 1) / (wanted + 1)) ** 0.3, 0.7, 1.5)
+    def steer_price(self, changes: int) -> None:
+        """Move the price of a change so that plans, which now have `changes`, come near the cap."""
+        factor = np.clip(((changes + 1) / ((self.max_changes or 0) + 1)) ** 0.3, 0.7, 1.4)
         self.price = int(np.clip((self.price + 1) * factor, self.problem.change_cost, MAX_CHANGE_COST))
 
     def end_round(self, iterations: int) -> None:

@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fapflow.network.settings.section import Section
-
-MAX_SEPARATION = 32
+from fapflow_schemas.limits import MAX_SEPARATION
 
 Separation = Annotated[int, Field(ge=0, le=MAX_SEPARATION)]
 

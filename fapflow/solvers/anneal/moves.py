@@ -1,6 +1,15 @@
 """The annealer's moves. Each proposes its movers in `heat`, and every one keeps each group's spacing."""
 
-from fapflow.solvers.anneal.heat import CHAIN_SWAP, DRAWS, MAX_CHAIN, PAIR_SWAP, REDRAW, Heat, find_edge, toggle
+from fapflow.solvers.anneal.heat import (
+    CHAIN_SWAP,
+    DRAWS,
+    MAX_CHAIN,
+    PAIR_SWAP,
+    REDRAW,
+    Heat,
+    find_edge,
+    toggle,
+)
 from fapflow.solvers.jit import inline, kernel
 from fapflow.solvers.kernel import (
     State,
@@ -146,7 +155,11 @@ def sweep(problem: Problem, state: State, heat: Heat, sweeps: int, pair_swaps: i
                 else:
                     count = _chain_swap(problem, state, heat, group)
                 for index in range(count):
-                    mover, trx, slot = at(heat.movers, index), at(heat.mover_trxs, index), at(heat.targets, index)
+                    mover, trx, slot = (
+                        at(heat.movers, index),
+                        at(heat.mover_trxs, index),
+                        at(heat.targets, index),
+                    )
                     heat.made[mover, min(turn, CHAIN_SWAP)] += 1
                     toggle(heat.holders, at(state.slots, trx), mover)
                     toggle(heat.holders, slot, mover)

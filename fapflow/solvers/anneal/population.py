@@ -7,12 +7,10 @@ import numpy as np
 
 from fapflow.solvers.anneal.fusion import fuse
 from fapflow.solvers.anneal.heat import MAX_REGION
-from fapflow.solvers.anneal.pilot import run_pilot
-from fapflow.solvers.anneal.schedule import Cycle, climate_at, cycles, move_mix
+from fapflow.solvers.anneal.schedule import Cycle, climate_at, move_mix
 from fapflow.solvers.anneal.step import Step, Stepped, new_replica, run_step
 from fapflow.solvers.anneal.waves import Waves
 from fapflow.solvers.budget import Budget
-from fapflow.solvers.kernel import score
 from fapflow.solvers.local_search import polish
 from fapflow.solvers.problem import Ints, Problem
 from fapflow.solvers.search import Search
@@ -23,26 +21,24 @@ _ROUNDS = 40
 _STEP_VISITS = 200_000
 
 
-def run_anneal(search: Search) -> None:
-    problem = search.problem
-    search.offer(polish(problem, search.best, search.max_changes))
-    [pilot] = search.run(run_pilot, problem, [(search.best, search.budget, search.seed())])
-    waves = Waves(search) if len(problem.spacing) > MAX_REGION else None
-    plans: list[Ints] = []
-    for cycle in cycles(pilot, search.runner.slots, is_regional=waves is not None):
-        plans = _Cooling(search, cycle, waves).run([search.best, *plans])
-
-
 @dataclass
-class _Cooling:
+class Cooling:
     search: Search
     cycle: Cycle
     waves: Waves | None
 
     def run(self, starts: list[Ints]) -> list[Ints]:
         """Cool copies of `starts`. Returns the last plans, best first."""
-        search, cycle, problem, workers = self.search, self.cycle, self.search.problem, self.search.runner.slots
-        replicas = [new_replica(problem, starts[i % len(starts)], cycle.hot) for i in range(cycle.replicas)]
+        search, cycle, problem, workers = (
+            self.search,
+            self.cycle,
+            self.search.problem,
+            self.search.runner.slots,
+        )
+        replicas = [
+            new_replica(problem, starts[i % len(starts)], cycle.hot, problem.change_cost)
+            for i in range(cycle.replicas)
+        ]
         budget, mix, warmer = self._step_budget(), (2.0, 0.5), cycle.hot
         # Harvesting costs some tens of sweeps, and on a large network it leaves the other workers idle.
         harvest_gap = min(max(500 if self.waves else 200, cycle.sweeps * cycle.replicas / workers / 20), 2000)
@@ -65,10 +61,6 @@ class _Cooling:
             if search.iterations >= harvest_at or search.fraction >= cycle.until:
                 harvest_at = search.iterations + harvest_gap
                 self._harvest([step.lowest for step in steps[:workers]], fuses=progress > 0.5)
-            if search.max_changes is not None:
-                # A warm plan has passing changes on top of those that will stay.
-                wanted = search.max_changes * (2 - progress)
-                search.steer_price(score(problem, replicas[0].slots).changes, wanted)
         return [step.lowest for step in steps]
 
     def _step_budget(self) -> Budget:
@@ -85,10 +77,9 @@ class _Cooling:
         """Take warm plans down to their local optima, and keep whatever in them beats the best plan."""
         search = self.search
         best = search.best if fuses and not self.waves else None
-        for slots in search.run(_quench, search.problem, [(slots, best, search.price) for slots in plans]):
+        for slots in search.run(_quench, search.problem, [(slots, best) for slots in plans]):
             is_outdated = best is not None and search.best is not best
-            priced = search.problem._replace(change_cost=search.price)
-            search.offer(fuse(priced, search.best, slots) if is_outdated else slots)
+            search.offer(fuse(search.problem, search.best, slots) if is_outdated else slots)
 
 
 def _survivors(steps: list[Stepped], coldness: float, random: np.random.Generator) -> list[Stepped]:
@@ -99,8 +90,7 @@ def _survivors(steps: list[Stepped], coldness: float, random: np.random.Generato
     return [steps[index] for index in np.searchsorted(shares, draws)]
 
 
-def _quench(problem: Problem, task: tuple[Ints, Ints | None, int]) -> Ints:
-    slots, best, price = task
-    problem = problem._replace(change_cost=price)
+def _quench(problem: Problem, task: tuple[Ints, Ints | None]) -> Ints:
+    slots, best = task
     slots = polish(problem, slots)
     return slots if best is None else polish(problem, fuse(problem, best, slots))

@@ -37,25 +37,28 @@ class Cycle(NamedTuple):
     selection: float
 
 
-def cycles(pilot: Pilot, workers: int, is_regional: bool) -> list[Cycle]:
+def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[Cycle]:
     """Explore with many quick coolings, then reheat the best part of the way and cool them slowly.
 
     A plan's large-scale pattern is fixed early and by chance, so that slow cooling alone has bad seeds.
     The sizes depend on all workers' sweeps together, so workers and time can stand in for each other.
+    Together the cycles take `share` of the budget.
     """
-    total = pilot.sweeps * workers
+    total = pilot.sweeps * share * workers
 
-    def cycle(until: float, share: float, replicas: float, heat: float, selection: float) -> Cycle:
+    def cycle(until: float, part: float, replicas: float, heat: float, selection: float) -> Cycle:
         count = 1 if is_regional else workers * max(1, round(min(replicas, _MOST_REPLICAS) / workers))
         hot = min(heat * pilot.freezing_point, MAX_TEMPERATURE)
-        return Cycle(until, count, total * share / count, hot, _MIDDLE * pilot.freezing_point, selection)
+        return Cycle(
+            until * share, count, total * part / count, hot, _MIDDLE * pilot.freezing_point, selection
+        )
 
     if is_regional or total < _SWEEPS_TO_EXPLORE:
         return [cycle(1, 1, replicas=1, heat=1, selection=2)]
-    share = _EXPLORING_SHARE
+    first = _EXPLORING_SHARE
     return [
-        cycle(share, share, replicas=(total / 3000) ** (2 / 3), heat=1.2, selection=0.5),
-        cycle(1, 1 - share, replicas=math.sqrt(total / 16_000), heat=0.65, selection=2),
+        cycle(first, first, replicas=(total / 3000) ** (2 / 3), heat=1.2, selection=0.5),
+        cycle(1, 1 - first, replicas=math.sqrt(total / 16_000), heat=0.65, selection=2),
     ]
 
 
@@ -66,8 +69,8 @@ def climate_at(cycle: Cycle, progress: float, search: Search, mix: tuple[float, 
     rise = max(40 / cycle.sweeps, 0.001)
     # Towards the end, and sooner while no plan keeps the rules, penalties only rise.
     if progress > (0.5 if search.best_score.violations else 0.8):
-        return Climate(temperature, min(8 * rise, 0.5), 0, *mix, search.price)
-    return Climate(temperature, min(rise, 0.2), min(rise, 0.2) * _FALL, *mix, search.price)
+        return Climate(temperature, min(8 * rise, 0.5), 0, *mix, search.problem.change_cost)
+    return Climate(temperature, min(rise, 0.2), min(rise, 0.2) * _FALL, *mix, search.problem.change_cost)
 
 
 def move_mix(climate: Climate, mobilities: list[tuple[float, ...]]) -> tuple[float, float]:

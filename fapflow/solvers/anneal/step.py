@@ -36,8 +36,8 @@ class Replica(NamedTuple):
     penalty: Ints  # [edge]
 
 
-def new_replica(problem: Problem, slots: Ints, temperature: float) -> Replica:
-    penalty = min(_FIRST_PENALTY * temperature, problem.penalty)
+def new_replica(problem: Problem, slots: Ints, temperature: float, price: int = 0) -> Replica:
+    penalty = min(_FIRST_PENALTY * temperature + price, problem.penalty)
     return Replica(slots.copy(), np.full(len(problem.neighbour), penalty, np.int32))
 
 

@@ -28,15 +28,18 @@ class Waves:
         self.regions = -(-groups // self.size)
         self._partitions: list[list[list[Ints]]] = []
 
+    def next_partition(self) -> list[list[Ints]]:
+        if len(self._partitions) < _PARTITIONS:
+            self._partitions.append(partition(self.search.problem, self.size, self.search.random))
+        else:
+            self._partitions.append(self._partitions.pop(0))
+        return self._partitions[-1]
+
     def step(self, replica: Replica, climate: Climate, budget: Budget) -> Stepped:
         """Step every region of `replica`, in place, with `budget` each."""
         search, problem = self.search, self.search.problem
-        if len(self._partitions) < _PARTITIONS:
-            self._partitions.append(partition(problem, self.size, search.random))
-        else:
-            self._partitions.append(self._partitions.pop(0))
         steps = []
-        for wave in self._partitions[-1]:
+        for wave in self.next_partition():
             edges = [spans(problem.first_edge, groups) for groups in wave]
             tasks = [
                 (groups, Step(Replica(replica.slots, replica.penalty[own]), climate, budget, search.seed()))
