@@ -55,5 +55,6 @@ def comparison(
     links = publisher.publish(
         context, network, "comparisons", partial(write_comparison, found), summary(found)
     )
-    figures = {"runs": found.runs.height, "best_cost": found.runs["cost"].min()}
-    yield dg.Output(found.statistics, metadata=links | figures | {"verdict": verdict(found).headline})
+    best_cost = found.runs.select(pl.min("cost")).item()
+    figures = {"runs": found.runs.height, "best_cost": best_cost, "verdict": verdict(found).headline}
+    yield dg.Output(found.statistics, metadata=links | figures)

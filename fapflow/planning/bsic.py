@@ -56,10 +56,8 @@ def _matrix(values: npt.ArrayLike, rows: npt.ArrayLike, columns: npt.ArrayLike, 
 
 def _must_differ(heard: pl.DataFrame, count: int) -> csr_array:
     """1 for each pair of sectors that are heard in one place on one BCCH."""
-    place = heard.select(
-        pl.col("heard_in").cast(pl.Int64) * (MAX_CHANNEL + 1) + pl.col("channel")
-    ).to_series()
-    place = place.rank("dense").to_numpy()
+    place_and_channel = pl.col("heard_in").cast(pl.Int64) * (MAX_CHANNEL + 1) + pl.col("channel")
+    place = heard.select(place_and_channel.rank("dense")).to_series().to_numpy()
     shape = (place.max(initial=0) + 1, count)
     hears = csr_array((np.ones(heard.height, bool), (place, heard["sector"].to_numpy())), shape=shape)
     together = (hears.T @ hears).tocsr().astype(np.int8)

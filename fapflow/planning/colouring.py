@@ -63,7 +63,7 @@ def complete(
 ) -> None:
     """Fill in `bsics`. The two matrices hold what an equal BSIC and an equal BCC cost a pair."""
 
-    def per_option(matrix: csr_array, sectors: Ints, period: int = BSICS) -> npt.NDArray[np.float64]:
+    def per_option(matrix: csr_array, sectors: Ints, period: int = BSICS) -> np.ndarray:
         """For each of `sectors` and each permitted BSIC, its sum over the sectors with an equal one."""
         pairs = matrix[sectors].tocoo()
         theirs = bsics[pairs.col]

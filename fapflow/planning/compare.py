@@ -108,7 +108,7 @@ def compare(
     if records:
         log.info("Resuming: %d of %d runs are done.", len(records), len(runs))
     if waiting:
-        solvers = {_for_solver(network, run.solver).settings.plan.solver for run in waiting}
+        solvers: set[str] = {_for_solver(network, run.solver).settings.plan.solver for run in waiting}
         with open_runner(workers, scheduler) as runner:
             show(len(records) / len(runs), f"{len(records)} of {len(runs)} runs")
             for index, record in runner.run(_run, (network, solvers), waiting):

@@ -53,7 +53,7 @@ def configured(
     """`network` with solver, seed and keys of `[refarm]`, where not None. Raises InputError for a bad one."""
     check_budget(given.get("time_limit"), iterations, workers)
     given = {key: value for key, value in given.items() if value is not None}
-    plan = {key: given.pop(key) for key in ("solver", "seed") if key in given}
+    plan: dict[str, Any] = {key: given.pop(key) for key in ("solver", "seed") if key in given}
     return with_settings(network, plan=plan, refarm=given)
 
 

@@ -91,7 +91,7 @@ def _budget_column(comparison: Comparison) -> pl.Expr:
 
 def comparison_report(comparison: Comparison) -> str:
     network, runs, figures = comparison.network, comparison.runs, figures_table(comparison)
-    series = {figures.columns[0]: _budget_column(comparison), "Solver": "solver"}
+    series: dict[str, Any] = {figures.columns[0]: _budget_column(comparison), "Solver": "solver"}
     p_values = {"Normality p": "normality_p", "Test p": "test_p", "Against the best p": "against_best_p"}
     tests = comparison.statistics.select(**series, Test="test", **p_values)
     run_columns = {

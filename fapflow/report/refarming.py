@@ -89,7 +89,7 @@ def steps_table(outcome: Outcome) -> pl.DataFrame:
         .then(pl.lit("breaks rules"))
         .otherwise(pl.lit("cannot work"))
     )
-    columns = {
+    columns: dict[str, str | pl.Expr] = {
         "Freed (kHz)": "freed_khz",
         "Channels": "channels",
         "Count": "channel_count",

@@ -9,6 +9,7 @@ from fapflow.formats.channels import parse_channels, position
 from fapflow.model.capacity import shortages
 from fapflow.network.network import Network
 from fapflow.network.settings import Settings
+from tests.public_networks import NAMES, public_network
 
 
 def network_of(sectors, relations=(), locked=None, **separation):
@@ -120,6 +121,11 @@ def test_a_wider_clique_is_named_only_if_it_lacks_more():
 
 def test_many_unrelated_sectors_that_each_just_fit_raise_no_alarm():
     assert found(network_of({f"S{number}": ["1-5"] * 3 for number in range(250)})) == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_public_networks_raise_no_alarm(shared, name):
+    assert shortages(public_network(shared, name)) == ()
 
 
 def random_case(rng):
