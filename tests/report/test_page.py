@@ -5,7 +5,7 @@ import polars as pl
 from fapflow.report import page as page_module
 from fapflow.report.blocks import Section, Table, Verdict
 from fapflow.report.page import render_page
-from tests.browser import card, table_rows
+from tests.browser import PATIENCE_MS, card, table_rows
 
 
 def page_of(*blocks):
@@ -38,6 +38,7 @@ def test_a_table_pages_sorts_and_filters(opened):
 def test_the_first_rows_show_without_javascript(browser):
     with browser.new_context(java_script_enabled=False) as context:
         page = context.new_page()
+        page.set_default_timeout(PATIENCE_MS)
         page.set_content(page_of(Table("Ids", pl.DataFrame({"Id": ["<b>", "0870"]}))))
         assert page.locator("td").all_inner_texts() == ["<b>", "0870"]
 
@@ -46,6 +47,7 @@ def test_the_page_may_fetch_nothing(browser, tmp_path):
     (tmp_path / "page.html").write_text(page_of("Text"), encoding="utf-8")
     (tmp_path / "other.js").write_text("")
     with browser.new_page() as page:
+        page.set_default_timeout(PATIENCE_MS)
         page.goto((tmp_path / "page.html").as_uri())
         with page.expect_console_message(
             lambda message: "Content Security Policy" in message.text
