@@ -31,7 +31,10 @@ class _Handover:
 
 
 def materialize_plan(network: Network, config: PlanConfig, control: SearchControl) -> Proposal:
-    """Leaves no state behind, and publishes nothing. Raises InputError for a setting that cannot work."""
+    """Leaves no state behind, and publishes nothing. Raises InputError for a setting that cannot work.
+
+    The checks are left out: `network` is valid, and the proposal says whether it is deployable.
+    """
     handover = _Handover()
     with (
         TemporaryDirectory(prefix="fapflow-") as storage,
@@ -47,7 +50,7 @@ def materialize_plan(network: Network, config: PlanConfig, control: SearchContro
         try:
             dg.materialize(
                 [read_tables, sector_matrix, plan],
-                selection=dg.AssetSelection.assets("qos_report").upstream(),
+                selection=dg.AssetSelection.assets("qos_report").upstream().without_checks(),
                 partition_key=_KEY,
                 instance=instance,
                 resources=resources,
@@ -58,11 +61,8 @@ def materialize_plan(network: Network, config: PlanConfig, control: SearchContro
         except InputFailure as failure:
             raise failure.error from None
         except dg.Failure as failure:
-            # All that is left to fail in this way is storage.
-            raise OSError(failure.description) from None
-        except Exception:
-            # A plan that breaks a rule fails its blocking check, and so the run.
-            if handover.proposal is None or handover.proposal.deployable:
-                raise
+            # A plan that breaks a rule fails the run too. Before there is a plan, only storage can fail.
+            if handover.proposal is None:
+                raise OSError(failure.description) from None
     assert handover.proposal is not None
     return handover.proposal

@@ -1,5 +1,6 @@
 """`fapflow plan`: materialize the planning assets for one network, and write the results to a folder."""
 
+import gc
 import logging
 import sys
 from pathlib import Path
@@ -43,6 +44,9 @@ def command(
     [plan] in network.toml overrides the defaults shown here. Ctrl-C ends the search and writes the best
     plan so far. Exits with 3 if the plan breaks a rule.
     """
+    # The imports make millions of lasting objects, which the collector would scan over and over.
+    gc.set_threshold(100_000)
+
     from fapflow.cli.evaluation_text import evaluation_text
     from fapflow.cli.interrupts import run_stoppable
     from fapflow.cli.progress import progress_bar
