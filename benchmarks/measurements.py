@@ -5,39 +5,29 @@ python -m benchmarks.measurements [--rows 20000000] [--format csv|parquet|meas_j
 
 import argparse
 import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from benchmarks.command import fapflow, measure
 
 SECTORS = 3000
 # Of six at most: some are too weak, or on the server's own BCCH.
 ROWS_PER_REPORT = 5.85
 MAX_SECONDS, MAX_GB = 60, 2
 
-_FAPFLOW = [sys.executable, "-m", "fapflow"]
 _READ = "import json, sys, fapflow; print(json.dumps(fapflow.read_network(sys.argv[1]).measured.summary))"
 
 
-def measure(rows: int, report_format: str) -> tuple[float, float]:
+def derive(rows: int, report_format: str) -> tuple[float, float]:
     """The seconds and the peak GB of a fresh process that reads a network with about `rows` report rows."""
     with TemporaryDirectory() as folder:
         per_sector = max(1, round(rows / ROWS_PER_REPORT / SECTORS))
         options = f"--sectors {SECTORS} --reports {report_format} --reports-per-sector {per_sector}".split()
-        subprocess.run(
-            [*_FAPFLOW, "generate", "--out", folder, *options], check=True, stdout=subprocess.DEVNULL
-        )
+        fapflow("generate", "--out", folder, *options)
         megabytes = sum(path.stat().st_size for path in Path(folder, "measurements").iterdir()) / 1e6
-        start = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-c", _READ, folder], stdout=subprocess.PIPE) as reader:
-            # wait4, because it gives this child's own peak, apart from the generator's.
-            _, status, usage = os.wait4(reader.pid, 0)
-            seconds, gigabytes = time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
-            if status:
-                sys.exit("The reports could not be read.")
-            summary = json.load(reader.stdout)
+        seconds, gigabytes, output = measure("-c", _READ, folder)
+    summary = json.loads(output)
     sizes = f"{summary['rows']:>12,} {megabytes:>8,.0f} {summary['pairs']:>9,}"
     print(f"{sizes} {seconds:>8.1f} {gigabytes:>8.2f}", flush=True)
     return seconds, gigabytes
@@ -50,9 +40,9 @@ def main() -> None:
     arguments = parser.parse_args()
     print(f"{'rows':>12} {'file MB':>8} {'pairs':>9} {'seconds':>8} {'peak GB':>8}")
     # The fewest reports that can be generated show what starting and reading the other tables cost.
-    fixed, _ = measure(0, arguments.format)
-    tenth, _ = measure(arguments.rows // 10, arguments.format)
-    seconds, gigabytes = measure(arguments.rows, arguments.format)
+    fixed, _ = derive(0, arguments.format)
+    tenth, _ = derive(arguments.rows // 10, arguments.format)
+    seconds, gigabytes = derive(arguments.rows, arguments.format)
     beyond = (tenth - fixed) / (seconds - fixed)
     print(
         f"A tenth of the rows takes {tenth / seconds:.0%} of the time, or {beyond:.0%} less the fixed cost."

@@ -8,7 +8,7 @@ from typing import Protocol, runtime_checkable
 import polars as pl
 
 from fapflow.formats.channels import MAX_CHANNEL, position
-from fapflow.formats.findings import EXAMPLE_ROWS, Finding, InputError, input_error
+from fapflow.formats.findings import Findings, input_error
 from fapflow.model.weights import weighted_trxs
 from fapflow.network.network import Network
 from fapflow.network.numbering import name_trxs
@@ -96,32 +96,24 @@ def _checked(network: Network, table: pl.DataFrame, file: str) -> pl.DataFrame:
     channel = pl.col("channel").cast(pl.Float64, strict=False)
     is_channel = (channel.is_between(0, MAX_CHANNEL) & (channel == channel.floor())).fill_null(False)
     shown = table.select("row", "trx_id", "channel")
-    problems = [
-        ("duplicate_trx", "trx_id", shown.filter(trx_id.is_duplicated()),
-         "a TRX is listed twice", "Keep one row per TRX."),
-        ("unknown_trx", "trx_id", shown.join(known, on="trx_id", how="anti", maintain_order="left"),
-         "a TRX is not in the network", "Check that the plan is for this network, and the ids' spelling."),
-        ("missing_trx", "trx_id", known.join(shown, on="trx_id", how="anti", maintain_order="left"),
-         "a TRX of the network has no row", "Give every TRX a channel."),
-        ("bad_channel", "channel", shown.filter(~is_channel),
-         "a channel is not an ARFCN", f"Use a whole number from 0 to {MAX_CHANNEL}."),
-    ]  # fmt: skip
+    unknown = shown.join(known, on="trx_id", how="anti", maintain_order="left")
+    missing = known.join(shown, on="trx_id", how="anti", maintain_order="left")
+    findings = Findings()
+
+    def refuse(code: str, column: str, rows: pl.DataFrame, message: str, remedy: str) -> None:
+        findings.add("error", code, file, rows, message, remedy, column)
+
+    twice = shown.filter(trx_id.is_duplicated())
+    refuse("duplicate_trx", "trx_id", twice, "a TRX is listed twice", "Keep one row per TRX.")
+    remedy = "Check that the plan is for this network, and the ids' spelling."
+    refuse("unknown_trx", "trx_id", unknown, "a TRX is not in the network", remedy)
+    refuse("missing_trx", "trx_id", missing, "a TRX of the network has no row", "Give every TRX a channel.")
+    remedy = f"Use a whole number from 0 to {MAX_CHANNEL}."
+    refuse("bad_channel", "channel", shown.filter(~is_channel), "a channel is not an ARFCN", remedy)
     if "bsic" in table.columns:
         sectors = table.join(network.trxs.select("trx_id", "sector_id"), on="trx_id", maintain_order="left")
         mixed = sectors.filter(pl.col("bsic").drop_nulls().n_unique().over("sector_id") > 1)
-        problems.append(
-            ("mixed_bsic", "bsic", mixed.select("row", "trx_id", "bsic"),
-             "the TRXs of one sector have different BSICs", "Give each sector one BSIC.")
-        )  # fmt: skip
-    findings = [
-        Finding("error", code, file, message, remedy, column, rows.height, _examples(rows))
-        for code, column, rows, message, remedy in problems
-        if rows.height
-    ]
-    if findings:
-        raise InputError(*findings)
+        message, remedy = "the TRXs of one sector have different BSICs", "Give each sector one BSIC."
+        refuse("mixed_bsic", "bsic", mixed.select("row", "trx_id", "bsic"), message, remedy)
+    findings.raise_errors()
     return table.select("trx_id", channel.cast(pl.Int32), pl.selectors.by_name("bsic", require_all=False))
-
-
-def _examples(rows: pl.DataFrame) -> tuple[dict[str, object], ...]:
-    return tuple(rows.head(EXAMPLE_ROWS).to_dicts())

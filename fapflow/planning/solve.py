@@ -37,12 +37,15 @@ class Result:
     interrupted: bool
     # No plan gained enough over the live one, so `plan` has the live channels.
     keep_current: bool
+    # What the search charged for a change.
+    change_cost: float = 0
 
     @property
     def rank(self) -> tuple[float, ...]:
         """Lower is better. Any broken rule outranks any interference."""
         found = self.evaluation
-        return found.violations, found.bsic_violations, found.interference, found.changes
+        cost = found.interference + self.change_cost * found.changes
+        return found.violations, found.bsic_violations, cost, found.changes
 
     def summary(self) -> dict[str, Any]:
         """The figures, as JSON values."""
@@ -110,6 +113,7 @@ def solve(
         trace=found.trace,
         interrupted=found.interrupted,
         keep_current=live is not None,
+        change_cost=settings.change_cost,
     )
 
 

@@ -6,9 +6,9 @@ import numpy.typing as npt
 from fapflow.network.settings.solvers import AcoSettings
 from fapflow.solvers.islands import run_islands
 from fapflow.solvers.jit import kernel
-from fapflow.solvers.kernel import State, clear, plan_energy, radiate, random_share, rebuild, score
+from fapflow.solvers.kernel import State, clear, new_state, plan_energy, radiate, random_share, rebuild
 from fapflow.solvers.local_search import LEVELS, local_search
-from fapflow.solvers.problem import BARRED, Ints, Problem, Score
+from fapflow.solvers.problem import BARRED, Ints, Problem
 from fapflow.solvers.search import Search
 
 Pheromone = npt.NDArray[np.float32]
@@ -41,12 +41,17 @@ class Colony:
     ) -> None:
         self.settings, self.unit = settings, unit
         # 0 on the slots that a TRX may not use.
-        allowed = np.repeat(problem.fixed_load < BARRED, np.diff(problem.first_trx), axis=0)
+        allowed = problem.fixed_load[problem.trx_groups()] < BARRED
         self.pheromone: Pheromone = allowed * np.float32(TAU_START)
-        self.best, self.has_best = start.copy(), is_warm
+        self.best, self._has_best = start.copy(), is_warm
         self.restart_best: Ints | None = None
         self.convergence, self.best_so_far_update = 0.0, False
-        self._scores: dict[str, Score] = {}
+        self._best_energy = self._restart_energy = 0
+
+    def begin_round(self, problem: Problem, state: State) -> None:
+        self._best_energy = plan_energy(problem, state)
+        if self.restart_best is not None:
+            self._restart_energy = plan_energy(problem, new_state(problem, self.restart_best, seed=0))
 
     def iterate(self, problem: Problem, state: State, extra: None) -> None:
         settings = self.settings
@@ -59,12 +64,11 @@ class Colony:
         rebuild(problem, state)
         local_search(problem, state, LEVELS[settings.local_search], settings.local_search_steps)
 
-        iteration_best = state.slots.copy()
-        found = score(problem, iteration_best)
-        if self.restart_best is None or found < self._score(problem, "restart_best"):
-            self.restart_best, self._scores = iteration_best, {}
-        if not self.has_best or found < self._score(problem, "best"):
-            self.best, self.has_best, self._scores = iteration_best, True, {}
+        iteration_best, energy = state.slots.copy(), plan_energy(problem, state)
+        if self.restart_best is None or energy < self._restart_energy:
+            self.restart_best, self._restart_energy = iteration_best, energy
+        if not self._has_best or energy < self._best_energy:
+            self.best, self._best_energy, self._has_best = iteration_best, energy, True
         if not settings.pheromone_update:
             return
 
@@ -78,14 +82,7 @@ class Colony:
             self.best_so_far_update = not self.best_so_far_update
 
     def welcome(self, slots: Ints) -> None:
-        self.best, self._scores = slots, {}
-
-    def _score(self, problem: Problem, plan: str) -> Score:
-        """The kept plan's score, which depends on the price of a change."""
-        key = f"{plan} {problem.change_cost}"
-        if key not in self._scores:
-            self._scores[key] = score(problem, getattr(self, plan))
-        return self._scores[key]
+        self.best = slots
 
 
 @kernel

@@ -19,6 +19,6 @@ def run_solver(solver: str, search: Search, settings: Settings, guide: Guide, is
         if solver == "aco":
             run_aco(search, settings.aco, guide.unit, is_warm)
         elif solver == "ea":
-            run_ea(search, settings.ea, guide.site, guide.suffered, is_warm)
+            run_ea(search, settings.ea, guide, is_warm)
         else:
             run_anneal(search)

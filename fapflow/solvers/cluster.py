@@ -101,7 +101,8 @@ class ClusterRunner(Runner):
         self, task: Callable[[Shared, Argument], Outcome], shared: Shared, waiting: dict[int, Argument]
     ) -> Iterator[tuple[int, Outcome]]:
         """Yields outcomes, and takes their tasks out of `waiting`. Whatever fails stays there."""
-        unsent, pending, woken = list(waiting)[::-1], {}, threading.Event()
+        unsent, woken = list(waiting)[::-1], threading.Event()
+        pending: dict[int, Future] = {}
         try:
             data = self._send(shared)
             while unsent or pending:

@@ -18,8 +18,7 @@ from fapflow.solvers.kernel import (
     trx_cost,
 )
 from fapflow.solvers.local_search import LEVELS, UNLIMITED, best_slot, local_search
-from fapflow.solvers.problem import BARRED, Ints, Longs, Problem
-from fapflow.solvers.regions import spans
+from fapflow.solvers.problem import BARRED, Guide, Ints, Longs, Problem, offsets
 from fapflow.solvers.search import Search
 
 TOURNAMENTS = 3
@@ -34,32 +33,34 @@ class Sites(NamedTuple):
     suffered: Ints  # [edge, 2]: the part of the edge's cost that its own group suffers
 
 
-def run_ea(search: Search, settings: EaSettings, site: Ints, suffered: Ints, is_warm: bool) -> None:
+def sites_of(problem: Problem, guide: Guide) -> Sites:
+    group = problem.trx_groups()
+    members = np.argsort(guide.site[group], kind="stable").astype(np.int32)
+    return Sites(group, guide.site, offsets(np.bincount(guide.site[group])), members, guide.suffered)
+
+
+def run_ea(search: Search, settings: EaSettings, guide: Guide, is_warm: bool) -> None:
     """A warm start makes `search.best` the first parent."""
-    problem, level = search.problem, LEVELS[settings.local_search]
-    group = np.repeat(np.arange(len(site), dtype=np.int32), np.diff(problem.first_trx))
-    members = spans(problem.first_trx, np.argsort(site, kind="stable").astype(np.int32)).astype(np.int32)
-    first_member = np.append(0, np.cumsum(np.bincount(site[group]))).astype(np.int32)
+    problem, sites = search.problem, sites_of(search.problem, guide)
 
     def refined(slots: Ints) -> Ints:
         state = new_state(problem, slots, seed=0)
-        local_search(problem, state, level, UNLIMITED)
+        local_search(problem, state, LEVELS[settings.local_search], UNLIMITED)
         return state.slots
 
-    def random_plan() -> Ints:
-        allowed = problem.fixed_load[group] < BARRED
-        return np.argmax(allowed * (1 + search.random.random(allowed.shape, np.float32)), axis=1).astype(
-            np.int32
-        )
+    def first_plan(parent: int) -> Ints:
+        if is_warm and parent == 0:
+            return search.best
+        allowed = problem.fixed_load[sites.group] < BARRED
+        draws = allowed * (1 + search.random.random(allowed.shape, np.float32))
+        return draws.argmax(axis=1).astype(np.int32)
 
     def new_population() -> Population:
-        starts = (
-            search.best if is_warm and not index else random_plan() for index in range(settings.parents)
-        )
-        return Population(np.stack([refined(start) for start in starts]), settings.offspring)
+        parents = [refined(first_plan(parent)) for parent in range(settings.parents)]
+        return Population(np.stack(parents), settings.offspring)
 
     try:
-        run_islands(search, new_population, Sites(group, site, first_member, members, suffered))
+        run_islands(search, new_population, sites)
     finally:
         search.offer(refined(search.best))
 
@@ -67,16 +68,13 @@ def run_ea(search: Search, settings: EaSettings, site: Ints, suffered: Ints, is_
 class Population:
     def __init__(self, parents: Ints, offspring: int) -> None:
         self.parents, self.offspring = parents, max(offspring, len(parents))
-        self.best = parents[0].copy()
-        self._best_energy: tuple[int, int] | None = None
+        self.best, self.best_energy = parents[0].copy(), 0
+
+    def begin_round(self, problem: Problem, state: State) -> None:
+        self.best_energy = plan_energy(problem, state)
 
     def iterate(self, problem: Problem, state: State, sites: Sites) -> None:
         """One generation. The parents take turns, and the best of their offspring replace them."""
-        if self._best_energy is None or self._best_energy[0] != problem.change_cost:
-            self._best_energy = (
-                problem.change_cost,
-                plan_energy(problem, new_state(problem, self.best, seed=0)),
-            )
         room = TOURNAMENTS * np.diff(sites.first_member).max()
         moves = np.full((self.offspring, room, 3), -1, np.int32)
         energies, hardness = np.empty(self.offspring, np.int64), np.empty(room, np.int64)
@@ -86,14 +84,11 @@ class Population:
         for parent, child in zip(self.parents, survivors, strict=True):
             made = moves[child][moves[child, :, 0] >= 0]
             parent[made[:, 0]] = made[:, 2]
-        if energies[survivors[0]] < self._best_energy[1]:
-            self.best, self._best_energy = (
-                self.parents[0].copy(),
-                (problem.change_cost, energies[survivors[0]]),
-            )
+        if energies[survivors[0]] < self.best_energy:
+            self.best, self.best_energy = self.parents[0].copy(), energies[survivors[0]]
 
     def welcome(self, slots: Ints) -> None:
-        self.parents[-1], self.best, self._best_energy = slots, slots, None
+        self.parents[-1] = self.best = slots
 
 
 @inline
@@ -138,7 +133,8 @@ def _replan_site(
             slot = random_below(state, state.load.shape[1])
         state.slots[trx] = slot
         # The hardest TRX keeps its random slot. Without that, a site is replanned the same way each time.
-        if index or count == 1 and random_below(state, 2):
+        # A TRX that is alone at its site keeps it half the time.
+        if index or (count == 1 and random_below(state, 2)):
             slot = best_slot(problem, state, group, trx)
         delta += trx_cost(problem, state, group, trx, slot)
         radiate(problem, state, group, slot, 1)

@@ -19,8 +19,8 @@ from fapflow.solvers.problem import (
     NEW,
     Guide,
     Ints,
-    Longs,
     Problem,
+    offsets,
 )
 from fapflow.solvers.regions import restrict
 
@@ -92,9 +92,9 @@ def encode(
     # Of TRXs that share a live channel within a group, only one can keep it.
     is_usable &= trxs.select(pl.struct("group", "current_channel").is_first_distinct()).to_series().to_numpy()
     whole = Problem(
-        first_trx=_offsets(size),
+        first_trx=offsets(size),
         spacing=groups["spacing"].clip(1).to_numpy().astype(np.int32),
-        first_edge=_offsets(np.bincount(group, minlength=groups.height)),
+        first_edge=offsets(np.bincount(group, minlength=groups.height)),
         neighbour=other.astype(np.int32),
         # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
         cost=np.rint(cost / unit).clip(cost > 0, MAX_INTERFERENCE).astype(np.int32),
@@ -178,10 +178,6 @@ def _slots(channel_of_slot: Ints, channels: pl.Series) -> Ints:
     slots = np.flatnonzero(channel_of_slot >= 0)
     found = channels.replace_strict(channel_of_slot[slots], slots, default=0, return_dtype=pl.Int32)
     return found.fill_null(0).to_numpy().copy()
-
-
-def _offsets(sizes: Longs) -> Ints:
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
 
 
 def _numbered(table: pl.DataFrame, *keys: str) -> pl.DataFrame:

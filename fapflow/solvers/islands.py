@@ -17,6 +17,9 @@ _ROUND_VISITS = 200_000
 class Island(Protocol):
     best: Ints
 
+    def begin_round(self, problem: Problem, state: State) -> None:
+        """`state` is at `best`. That, or the price of a change, may be new since the last round."""
+
     def iterate(self, problem: Problem, state: State, extra: Any) -> None: ...
 
     def welcome(self, slots: Ints) -> None:
@@ -37,7 +40,8 @@ def run_islands(search: Search, new_island: Callable[[], Island], extra: Any = N
     while search.fraction < 1:
         budget = search.next_task(min(_ROUND_VISITS // len(search.best), 100))
         rounds = [_Round(island, budget, search.price, search.seed()) for island in islands]
-        islands, iterations = map(list, zip(*search.run(_run_round, shared, rounds), strict=True))
+        outcomes = search.run(_run_round, shared, rounds)
+        islands = [island for island, _ in outcomes]
         priced = search.problem._replace(change_cost=search.price)
         scores = [score(priced, island.best) for island in islands]
         leader = islands[scores.index(min(scores))]
@@ -47,13 +51,14 @@ def run_islands(search: Search, new_island: Callable[[], Island], extra: Any = N
                 island.welcome(leader.best)
         if search.max_changes is not None:
             search.steer_price(min(scores).changes)
-        search.end_round(max(iterations))
+        search.end_round(max(iterations for _, iterations in outcomes))
 
 
 def _run_round(shared: tuple[Problem, Any], task: _Round) -> tuple[Island, int]:
     started_at, iterations = time.perf_counter(), 0
     problem = shared[0]._replace(change_cost=task.price)
     state = new_state(problem, task.island.best, task.seed)
+    task.island.begin_round(problem, state)
     while not iterations or task.budget.fraction(time.perf_counter() - started_at, iterations) < 1:
         task.island.iterate(problem, state, shared[1])
         iterations += 1

@@ -19,10 +19,9 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder named after the kernels' sources, as numba misses edits to a callee's file."""
+    """A writable folder named after the solvers' sources, as numba misses edits to a callee's file."""
     package = Path(__file__).parent
-    sources = (file.read_bytes() for file in sorted(package.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(source for source in sources if b"solvers.jit" in source))
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(package.rglob("*.py"))))
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     for parent in Path(chosen or package / "__pycache__"), platformdirs.user_cache_path("fapflow"):
         folder = parent / f"kernels-{digest.hexdigest()[:16]}"

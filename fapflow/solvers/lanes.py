@@ -1,7 +1,6 @@
 """Eight int32 lanes as one value in a kernel. LLVM maps them to the processor's vector registers.
 
-Rows here are a few vectors long, too short for automatic vectorisation to pay. Like every kernel
-source, this file is part of the cache key in `fapflow.solvers.jit`.
+Rows here are a few vectors long, too short for automatic vectorisation to pay.
 """
 
 from typing import Any
@@ -49,7 +48,7 @@ def read(_: Any, array: Any, index: Any) -> Any:
     """The lanes from flat `index` on."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, LANES), align=4)
+        return builder.load(_address(context, builder, array, values[0], values[1], LANES), align=4)
 
     return _lanes(array, types.intp), generate
 
@@ -57,7 +56,7 @@ def read(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def write(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2], LANES), align=4)
+        builder.store(values[2], _address(context, builder, array, values[0], values[1], LANES), align=4)
 
     return types.void(array, types.intp, _lanes), generate
 

@@ -68,7 +68,7 @@ def fit_cap(problem: Problem, slots: Ints, max_changes: int, price: int) -> Ints
 def opening_price(problem: Problem, slots: Ints, max_changes: int) -> int:
     """A first guess at `fit_cap`'s price: what the last single move that fits the cap would gain."""
     load = new_state(problem, slots, seed=0).load
-    group = np.repeat(np.arange(len(load)), np.diff(problem.first_trx))
+    group = problem.trx_groups()
     gains = np.sort(load[group, slots] - load.min(axis=1)[group])[::-1]
     # Moves of several TRXs gain something even where no single move does.
     guess = max(gains[min(max_changes, len(gains) - 1)] / 2, np.median(load[group, slots]) / 8)
@@ -154,7 +154,7 @@ def best_slot(problem: Problem, state: State, group: int, trx: int) -> int:
 def local_search(problem: Problem, state: State, level: int, steps: int) -> None:
     """The paper's Algorithm 2, or at the sector level `descend`."""
     if level == 2:
-        descend(problem, state, steps, np.int64(UNLIMITED))
+        descend(problem, state, steps, np.int64(UNLIMITED))  # type: ignore[arg-type]
     for _ in range(steps if level == 1 else 0):
         improved = False
         for group in range(len(problem.spacing)):

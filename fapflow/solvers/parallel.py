@@ -25,7 +25,7 @@ def available_cores() -> int:
 
 def task_stop() -> threading.Event:
     """Inside a task: the event that is set once nobody waits for its outcome."""
-    return _running.stop  # type: ignore[no-any-return]
+    return _running.stop
 
 
 def call_task(

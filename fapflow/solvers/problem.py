@@ -3,7 +3,7 @@
 A *group* is the interchangeable free TRXs of a sector. A *slot* is a channel's column in a group's row:
 slots keep the channels' distances in frequency as far as any rule or cost reaches. An *edge* holds what
 one TRX of a group and one of another cost each other, both ways; it is stored from both ends. Costs are
-fixed-point integers, so that sums of deltas never drift. Kernels: see `fapflow.solvers.jit`.
+fixed-point integers, so that sums of deltas never drift.
 """
 
 from typing import NamedTuple
@@ -36,6 +36,14 @@ class Problem(NamedTuple):
     live: Ints  # [trx]: the live slot; NEW, or GONE if the group may no longer use it
     penalty: int  # the most that one broken rule is charged
     change_cost: int
+
+    def trx_groups(self) -> Ints:
+        return np.repeat(np.arange(len(self.spacing), dtype=np.int32), np.diff(self.first_trx))
+
+
+def offsets(sizes: Ints | Longs) -> Ints:
+    """Where each of these consecutive runs starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
 
 
 NEW = -1

@@ -4,7 +4,7 @@ import numpy as np
 
 from fapflow.solvers.jit import kernel
 from fapflow.solvers.lanes import at
-from fapflow.solvers.problem import BARRED, Flags, Ints, Longs, Problem
+from fapflow.solvers.problem import BARRED, Flags, Ints, Longs, Problem, offsets
 
 
 def spans(first: Ints, chosen: Ints) -> Longs:
@@ -20,7 +20,7 @@ def restrict(problem: Problem, slots: Ints, groups: Ints) -> tuple[Problem, Long
     local[groups] = np.arange(len(groups))
     room = (problem.first_edge[groups + 1] - problem.first_edge[groups]).sum()
     part = problem._replace(
-        first_trx=np.append(np.searchsorted(trxs, problem.first_trx[groups]), len(trxs)).astype(np.int32),
+        first_trx=offsets(problem.first_trx[groups + 1] - problem.first_trx[groups]),
         spacing=problem.spacing[groups],
         first_edge=np.zeros(len(groups) + 1, np.int32),
         fixed_load=problem.fixed_load[groups],

@@ -31,7 +31,7 @@ def fuse(problem: Problem, first: Ints, second: Ints) -> Ints:
     unsaturated = graph - maximum_flow(graph, source, sink).flow > 0
     keeps_first = np.zeros(groups + 2, bool)
     keeps_first[breadth_first_order(unsaturated, source, return_predecessors=False)] = True
-    child = np.where(np.repeat(keeps_first[:groups], np.diff(problem.first_trx)), first, second)
+    child = np.where(keeps_first[problem.trx_groups()], first, second)
     # The cut weighs a broken rule at the penalty; the score puts it above every cost.
     return min(child, second, first, key=lambda slots: score(problem, slots))
 

@@ -31,9 +31,7 @@ def run_pilot(problem: Problem, task: tuple[Ints, Budget, int]) -> Pilot:
     (slots, budget, seed), groups = task, len(problem.spacing)
     random = np.random.default_rng(seed)
     problem, slots = _sample(problem, slots, random)
-    first_cell = (
-        np.repeat(np.arange(len(problem.spacing)), np.diff(problem.first_trx)) * problem.fixed_load.shape[1]
-    )
+    first_cell = problem.trx_groups() * problem.fixed_load.shape[1]
     temperature, coldest = _temperature_range(problem, slots)
     replica, sweep_seconds = new_replica(problem, slots, temperature), math.inf
 

@@ -1,0 +1,31 @@
+"""Runs a program in a fresh process, and measures it."""
+
+import os
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+
+class Measured(NamedTuple):
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def measure(*arguments: object, environment: dict[str, str] | None = None) -> Measured:
+    """Runs Python with `arguments`. Exits if it fails."""
+    command, started_at = [sys.executable, *map(str, arguments)], time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | (environment or {})
+    ) as child:
+        output = child.stdout.read() if child.stdout else ""
+        # wait4, because it gives this child's own peak, apart from any other's.
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"Failed: {' '.join(command)}\n{output}")
+    return Measured(time.perf_counter() - started_at, usage.ru_maxrss * 1024 / 1e9, output)
+
+
+def fapflow(*arguments: object, environment: dict[str, str] | None = None) -> Measured:
+    return measure("-m", "fapflow", *arguments, environment=environment)
