@@ -22,6 +22,7 @@ def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
     It runs in a thread because Dagster, on the main thread, takes Ctrl-C for itself and fails the run.
     """
     outcome: Future[T] = Future()
+    asked_at = 0.0
 
     def run() -> None:
         try:
@@ -38,7 +39,6 @@ def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
         elif time.monotonic() - asked_at > _REPEAT_SECONDS:
             raise KeyboardInterrupt
 
-    asked_at = 0.0
     previous = signal.signal(signal.SIGINT, interrupt)
     try:
         threading.Thread(target=run, daemon=True).start()

@@ -19,7 +19,9 @@ _INPUT_FOLDERS = ("interference", "measurements")
 def check_out_folder(out: Path, network_folder: Path) -> None:
     """Raise InputError if a plan cannot, or must not, be written to `out`. Leaves nothing behind."""
     try:
-        problem = _conflict(Path(os.path.realpath(out)), network_folder.resolve()) or _try_writing(out)
+        problem = _conflict(Path(os.path.realpath(out)), network_folder.resolve())
+        if not problem:
+            _try_writing(out)
     except OSError as error:
         problem = f"the folder cannot be written to: {error.strerror}"
     if problem:
