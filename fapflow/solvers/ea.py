@@ -132,9 +132,8 @@ def _replan_site(
         while state.load[group, slot] >= BARRED:
             slot = random_below(state, state.load.shape[1])
         state.slots[trx] = slot
-        # The hardest TRX keeps its random slot. Without that, a site is replanned the same way each time.
-        # A TRX that is alone at its site keeps it half the time.
-        if index or (count == 1 and random_below(state, 2)):
+        # Half the time the hardest TRX keeps a random slot, or a site would always come out the same.
+        if index or random_below(state, 2):
             slot = best_slot(problem, state, group, trx)
         delta += trx_cost(problem, state, group, trx, slot)
         radiate(problem, state, group, slot, 1)

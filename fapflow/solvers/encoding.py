@@ -8,6 +8,7 @@ import polars as pl
 from fapflow.formats.channels import position
 from fapflow.model.rules import separations
 from fapflow.network.network import Network
+from fapflow.solvers.edges import group_edges
 from fapflow.solvers.groups import grouped_trxs
 from fapflow.solvers.lanes import LANES
 from fapflow.solvers.problem import (
@@ -61,9 +62,9 @@ def encode(
     rules = separations(network)
     trxs = grouped_trxs(network, rules, is_capped)
     groups = trxs.group_by("group", maintain_order=True).agg(pl.all().first(), size=pl.len().cast(pl.Int64))
-    edges = _edges(groups, matrix, rules, network.settings.model.scale)
-    group, other = edges["group"].to_numpy(), edges["other"].to_numpy()
-    cost, separation = edges.select("co", "adjacent").to_numpy(order="c"), edges["separation"].to_numpy()
+    group, other, cost, suffered, separation = group_edges(
+        groups, matrix, rules, network.settings.model.scale
+    )
 
     reach = max(2, separation.max(initial=0))
     allowed = groups.select("group", "channels").explode("channels")
@@ -78,7 +79,7 @@ def encode(
     # The most interference and broken rules that any plan can put on one group fix the units.
     size, is_free = groups["size"].to_numpy(), ~groups["locked"].to_numpy()
     pairs = size[group] * size[other]
-    most_interference = np.bincount(group, pairs * cost.max(axis=1), groups.height)[is_free].max(initial=0)
+    most_interference = np.bincount(group, pairs * np.maximum(*cost.T), groups.height)[is_free].max(initial=0)
     most_breaks = np.bincount(group, pairs * (separation > 0), groups.height)[is_free].max(initial=1)
     penalty = int(MAX_PENALTIES / max(most_breaks, LANES))
     room = min(MAX_INTERFERENCE, 16 * penalty)
@@ -95,10 +96,10 @@ def encode(
         first_trx=offsets(size),
         spacing=groups["spacing"].clip(1).to_numpy().astype(np.int32),
         first_edge=offsets(np.bincount(group, minlength=groups.height)),
-        neighbour=other.astype(np.int32),
+        neighbour=other,
         # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
-        cost=np.rint(cost / unit).clip(cost > 0, MAX_INTERFERENCE).astype(np.int32),
-        separation=separation.astype(np.int32),
+        cost=np.maximum(np.rint(cost / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), cost > 0),
+        separation=separation,
         fixed_load=fixed_load,
         fixed_breaks=fixed_breaks,
         live=np.select([trxs["current_channel"].is_null(), is_usable], [NEW, live], GONE).astype(np.int32),
@@ -108,59 +109,11 @@ def encode(
     problem, free_trxs, free_edges = restrict(whole, live, np.flatnonzero(is_free).astype(np.int32))
     free = trxs[free_trxs].select("trx", pl.col("group").rle_id(), "kind", "current_channel")
     site = groups.filter(~pl.col("locked"))["site_id"].rank("dense").to_numpy().astype(np.int32) - 1
-    suffered = edges.select("suffered_co", "suffered_adjacent").to_numpy(order="c")[free_edges]
     locked = ~is_free[group] & ~is_free[other]
     gap = np.abs(live[whole.first_trx[group[locked]]] - live[whole.first_trx[other[locked]]])
     locked_interference = float((pairs[locked] * np.select([gap == 0, gap == 1], cost[locked].T)).sum() / 2)
-    guide = Guide(unit, site, (suffered / unit).astype(np.int32))
+    guide = Guide(unit, site, (suffered.take(free_edges, axis=0) / unit).astype(np.int32))
     return Encoding(problem, guide, locked_interference, free, channel_of_slot)
-
-
-def _edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scale: float) -> pl.DataFrame:
-    """Both ends of every edge, sorted: group, other, separation, co, adjacent, and the parts suffered."""
-    ends = groups.select("group", "sector", "is_bcch", "victim_weight", "load")
-    factor = scale * pl.col("weight") * pl.col("victim_weight") * pl.col("load")
-    suffered = (
-        matrix.join(ends.drop("load"), left_on="victim", right_on="sector")
-        .join(ends.select("load", other="group", interferer="sector"), on="interferer")
-        .select(
-            "group",
-            "other",
-            *(
-                (factor * pl.when("is_bcch").then(f"bcch_{column}").otherwise(column)).alias(name)
-                for name, column in [("co", "co_probability"), ("adjacent", "adjacent_probability")]
-            ),
-        )
-        .filter(pl.col("co") + pl.col("adjacent") > 0)
-    )
-    ruled = (
-        rules.join(ends, on=["sector", "is_bcch"])
-        .join(
-            ends.select(other="group", other_sector="sector", other_is_bcch="is_bcch"),
-            on=["other_sector", "other_is_bcch"],
-        )
-        .filter(pl.col("group") < pl.col("other"))
-        .select("group", "other", "separation")
-    )
-    once = (
-        pl.concat([suffered, ruled], how="diagonal")
-        .with_columns(
-            (pl.col("co", "adjacent") * (pl.col("group") < pl.col("other"))).name.prefix("suffered_")
-        )
-        .group_by(group=pl.min_horizontal("group", "other"), other=pl.max_horizontal("group", "other"))
-        .agg(
-            pl.col("co", "adjacent").sum(),
-            pl.col("separation").max().fill_null(0),
-            pl.col("suffered_co", "suffered_adjacent").sum(),
-        )
-    )
-    back = once.with_columns(
-        group="other",
-        other="group",
-        suffered_co=pl.col("co") - pl.col("suffered_co"),
-        suffered_adjacent=pl.col("adjacent") - pl.col("suffered_adjacent"),
-    )
-    return pl.concat([once, back]).sort("group", "other")
 
 
 def _slot_layout(channels: pl.Series, reach: int, widest_rule: int) -> Ints:
@@ -181,4 +134,7 @@ def _slots(channel_of_slot: Ints, channels: pl.Series) -> Ints:
 
 
 def _numbered(table: pl.DataFrame, *keys: str) -> pl.DataFrame:
-    return table.with_columns(number=pl.int_range(pl.len()).over(keys))
+    """`table` sorted by `keys`, with each row's number among those that have the same."""
+    row = pl.int_range(pl.len())
+    first = pl.when(pl.struct(keys).is_first_distinct()).then(row).forward_fill()
+    return table.sort(keys, maintain_order=True).with_columns(number=row - first)

@@ -74,7 +74,7 @@ def test_a_large_network_is_annealed_region_by_region_and_repeatably():
     first, second = (solve(network, iterations=100, workers=2) for _ in range(2))
     assert first.plan.equals(second.plan)
     assert first.evaluation.deployable
-    assert first.evaluation.interference < 0.9 * first.trace["interference"][1]
+    assert first.evaluation.interference < 0.9 * first.trace["interference"][0]
     capped = solve(network, iterations=50, workers=2, max_changes=200).evaluation
     assert 150 < capped.changes <= 200
     assert capped.interference < evaluate(network).interference

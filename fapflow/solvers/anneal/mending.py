@@ -42,7 +42,7 @@ class _Reheat:
 
 def mend(search: Search, pilot: Pilot, waves: Waves | None) -> None:
     problem, slots = search.problem, search.best.copy()
-    sweeps = math.ceil(min(pilot.sweeps / _LEAST_REHEATS, _MOST_SWEEPS) / _LEVELS)
+    sweeps = math.ceil(min(pilot.sweeps / _LEAST_REHEATS, _MOST_SWEEPS * pilot.length) / _LEVELS)
     # On a small network every worker reheats the whole of it.
     copies = [[np.arange(len(problem.spacing), dtype=np.int32)] * search.runner.slots]
     while search.fraction < 1:
@@ -54,8 +54,11 @@ def mend(search: Search, pilot: Pilot, waves: Waves | None) -> None:
                 _Reheat(slots, groups, hot, min(hot / 4, top / 20), sweeps, search.price, search.seed())
                 for groups, hot in zip(wave, heats, strict=True)
             ]
-            for index, (trxs, found) in enumerate(search.run(_reheat, problem, tasks)):
-                slots[trxs] = fuse(priced, slots, found) if index and not waves else found
+            for index, (trxs, fused, reheated) in enumerate(search.run(_reheat, problem, tasks)):
+                slots[trxs] = fuse(priced, slots, fused) if index and not waves else fused
+                if pilot.length < 1:
+                    # With few changes to choose from, the best set within a cap may pay at no price.
+                    search.offer(reheated)
             if search.fraction >= 1:
                 break
         if not waves:
@@ -66,20 +69,19 @@ def mend(search: Search, pilot: Pilot, waves: Waves | None) -> None:
         search.end_round(sweeps * _LEVELS)
 
 
-def _reheat(problem: Problem, task: _Reheat) -> tuple[Longs, Ints]:
+def _reheat(problem: Problem, task: _Reheat) -> tuple[Longs, Ints, Ints]:
+    """The region's TRXs, their slots after fusion, and the reheated slots themselves."""
     part, trxs, _ = restrict(problem._replace(change_cost=task.price), task.slots, task.groups)
     before = task.slots[trxs]
-    climate = Climate(
-        task.hot, rise=0.5 / task.sweeps, fall=0, pair_swaps=2, chain_swaps=0.5, price=task.price
-    )
+    climate = Climate(task.hot, rise=2 / task.sweeps, pair_swaps=2, chain_swaps=0.5, price=task.price)
     step = Step(
         new_replica(part, before, task.hot, task.price), climate, Budget(iterations=task.sweeps), task.seed
     )
     for temperature in np.geomspace(task.hot, task.cold, _LEVELS):
         stepped = run_step(part, replace(step, climate=climate._replace(temperature=temperature)))
-        climate = Climate(*climate[:3], *move_mix(climate, [stepped.mobility]), task.price)
+        climate = Climate(*climate[:2], *move_mix(climate, [stepped.mobility]), task.price)
         step = replace(step, replica=stepped.replica, seed=step.seed + 1)
         if task_stop().is_set():
             break
     live = complete(part, np.where(part.live >= 0, part.live, before))
-    return trxs, fuse(part, fuse(part, before, polish(part, stepped.lowest)), live)
+    return trxs, fuse(part, fuse(part, before, polish(part, stepped.lowest)), live), stepped.lowest

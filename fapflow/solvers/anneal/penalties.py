@@ -1,4 +1,4 @@
-"""Each rule's own penalty: it rises while the rule is broken and sinks while it holds.
+"""Each rule's own penalty: it starts low, and rises while the rule is broken.
 
 One penalty for all would be too low for a few rules or so high that it freezes the rest.
 """

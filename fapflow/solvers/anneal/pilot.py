@@ -19,11 +19,14 @@ _SETTLED = 0.05
 _LAG_SHARE, _LONGEST_LAG = 0.005, 200
 _COOLING = 1.4
 _SAMPLES = 4
+_FULL_SIZE = 200
 
 
 class Pilot(NamedTuple):
     freezing_point: float
     sweeps: float  # that the whole budget allows one worker
+    # A cooling's length relative to a full-sized network's: small networks settle in fewer sweeps.
+    length: float
 
 
 def run_pilot(problem: Problem, task: tuple[Ints, Budget, int]) -> Pilot:
@@ -33,11 +36,11 @@ def run_pilot(problem: Problem, task: tuple[Ints, Budget, int]) -> Pilot:
     problem, slots = _sample(problem, slots, random)
     first_cell = problem.trx_groups() * problem.fixed_load.shape[1]
     temperature, coldest = _temperature_range(problem, slots)
-    replica, sweep_seconds = new_replica(problem, slots, temperature), math.inf
+    replica, sweep_seconds = new_replica(problem, slots, 4 * temperature), math.inf
 
     def overlap(lag: int) -> float:
         nonlocal replica, sweep_seconds
-        climate, stayed = Climate(temperature, 0.5 / lag, 0, 4, 0.5, price=0), []
+        climate, stayed = Climate(temperature, 0.5 / lag, 4, 0.5, price=0), []
         # A few TRXs need several looks.
         for _ in range(1 + 100 // len(slots)):
             before, started_at = replica.slots, time.perf_counter()
@@ -60,7 +63,7 @@ def run_pilot(problem: Problem, task: tuple[Ints, Budget, int]) -> Pilot:
             lag *= 2
         else:
             break
-    return Pilot(max(temperature, coldest), max(1, affordable_sweeps()))
+    return Pilot(max(temperature, coldest), max(1, affordable_sweeps()), min(1, groups / _FULL_SIZE))
 
 
 def _sample(problem: Problem, slots: Ints, random: np.random.Generator) -> tuple[Problem, Ints]:

@@ -17,6 +17,8 @@ from fapflow.solvers.search import Search
 
 # A cycle has at least this many temperatures, where its sweeps allow.
 _ROUNDS = 40
+# Setting a step up costs some sweeps, and cutting out a region more.
+_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 80
 # A step's work under an iteration budget, in group visits: about a tenth of a second.
 _STEP_VISITS = 200_000
 
@@ -57,7 +59,9 @@ class Cooling:
             coldness = cycle.selection * max(0, 1 / climate.temperature - 1 / warmer)
             replicas = [step.replica for step in _survivors(steps, coldness, search.random)]
             mix, warmer = move_mix(climate, [step.mobility for step in steps]), climate.temperature
-            steps.sort(key=lambda step: step.broken)
+            steps.sort(key=lambda step: (step.broken, step.least_energy))
+            if (steps[0].broken, steps[0].least_energy) < search.best_score[:2]:
+                search.offer(steps[0].lowest)
             if search.iterations >= harvest_at or search.fraction >= cycle.until:
                 harvest_at = search.iterations + harvest_gap
                 self._harvest([step.lowest for step in steps[:workers]], fuses=progress > 0.5)
@@ -65,7 +69,7 @@ class Cooling:
 
     def _step_budget(self) -> Budget:
         search, cycle = self.search, self.cycle
-        rounds = np.clip(cycle.sweeps / 10, 4, _ROUNDS)
+        rounds = np.clip(cycle.sweeps / (_SWEEPS_PER_REGION if self.waves else _SWEEPS_PER_STEP), 6, _ROUNDS)
         if not search.budget.seconds:
             most = _STEP_VISITS / min(len(search.problem.spacing), MAX_REGION)
             return Budget(iterations=math.ceil(min(cycle.sweeps / rounds, most)))

@@ -1,5 +1,6 @@
 """A large network's round: every region takes a step, and regions that do not touch do so at once."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -54,6 +55,7 @@ class Waves:
             replica,
             lowest=replica.slots,
             broken=sum(step.broken for step in steps),
+            least_energy=math.inf,
             sweeps=round(np.mean([step.sweeps for step in steps])),
             mean_energy=0,
             mobility=tuple(np.mean([step.mobility for step in steps], axis=0)),
