@@ -16,17 +16,17 @@ from fapflow.solvers.search import Search
 _PARTITIONS = 5
 # Smaller regions are mostly border; larger ones outgrow the processor's cache.
 _SMALLEST, _LARGEST = 200, MAX_REGION * 2 // 3
-_REGIONS_PER_WORKER = 12
+_REGIONS_PER_WORKER = 10
 
 
 class Waves:
     def __init__(self, search: Search) -> None:
         self.search = search
         groups, workers = len(search.problem.spacing), search.runner.slots
-        self.size = _LARGEST
-        if workers > 1:
-            self.size = int(np.clip(groups // (_REGIONS_PER_WORKER * workers), _SMALLEST, _LARGEST))
-        self.regions = -(-groups // self.size)
+        wanted = min(_REGIONS_PER_WORKER * workers, groups // _SMALLEST) if workers > 1 else 1
+        self.regions = max(wanted, math.ceil(groups / _LARGEST))
+        # Equal, since each gets the same time.
+        self.size = math.ceil(groups / self.regions)
         self._partitions: list[list[list[Ints]]] = []
 
     def next_partition(self) -> list[list[Ints]]:
