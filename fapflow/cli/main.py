@@ -1,14 +1,25 @@
 """The `fapflow` command: its subcommands and exit statuses."""
 
+import atexit
+import gc
 import logging
-import pkgutil
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from fapflow.cli import commands
+from fapflow.cli.commands import (
+    compare,
+    derive,
+    evaluate,
+    export,
+    generate,
+    import_,
+    plan,
+    refarm,
+    ui,
+    validate,
+)
 from fapflow.cli.status import BAD_INPUT
 from fapflow.formats.findings import InputError
 
@@ -19,8 +30,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in pkgutil.iter_modules(commands.__path__):
-    app.command(module.name.rstrip("_"))(import_module(f"{commands.__name__}.{module.name}").command)
+for module in plan, evaluate, validate, ui, import_, generate, derive, export, refarm, compare:
+    app.command(module.__name__.rpartition(".")[2].rstrip("_"))(module.command)
 
 
 def _print_version(asked: bool) -> None:
@@ -44,6 +55,10 @@ def _options(
 
 
 def main() -> None:
+    # The imports make millions of lasting objects, which the collector would spend seconds on, both
+    # as they are made and at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="fapflow")
     except InputError as error:

@@ -1,3 +1,4 @@
+import re
 import shutil
 import signal
 import socket
@@ -52,10 +53,9 @@ def test_a_plan_made_in_the_browser_downloads_through_its_links(tmp_path, fapflo
         page = browser.new_page(viewport={"width": 1600, "height": 1000})
         page.set_default_timeout(120_000)
         outside = []
-        page.route(
-            lambda url: "://127.0.0.1:" not in url,
-            lambda route: (outside.append(route.request.url), route.abort()),
-        )
+        # A pattern and not a function, which would hold every request while this test sleeps.
+        elsewhere = re.compile(r"^https?://(?!127\.0\.0\.1:)")
+        page.route(elsewhere, lambda route: (outside.append(route.request.url), route.abort()))
         page.goto(f"{ui.url}/locations/fapflow/jobs/replan")
         page.get_by_role("button", name="Materialize all").click()
         page.get_by_role("button", name="All", exact=True).click()

@@ -1,7 +1,5 @@
 """`fapflow plan`: materialize the planning assets for one network, and write the results to a folder."""
 
-import atexit
-import gc
 import logging
 import sys
 from pathlib import Path
@@ -45,11 +43,6 @@ def command(
     [plan] in network.toml overrides the defaults shown here. Ctrl-C ends the search and writes the best
     plan so far. Exits with 3 if the plan breaks a rule.
     """
-    # The imports make millions of lasting objects, which the collector would spend seconds on, both
-    # as they are made and at exit.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-
     from fapflow.cli.evaluation_text import evaluation_text
     from fapflow.cli.interrupts import run_stoppable
     from fapflow.cli.progress import progress_bar
