@@ -2,12 +2,16 @@
 
 import csv
 import io
+from pathlib import Path
 
 import pytest
 import xlsxwriter
 from polars.testing import assert_frame_equal
 
 from fapflow import InputError, read_network
+from fapflow.formats.findings import Findings
+from fapflow.network.files import list_folder
+from fapflow.network.settings_file import load_settings
 
 TRXS = """\
 trx_id,sector_id,site_id,role,channels,current_channel,locked
@@ -83,3 +87,10 @@ def write_workbook(path, **sheets):
 def assert_same_network(network, other):
     for table in TABLES:
         assert_frame_equal(getattr(network, table), getattr(other, table), check_exact=True)
+
+
+def read_settings(folder):
+    findings = Findings()
+    settings = load_settings(list_folder(Path(folder)).settings, findings)
+    findings.raise_errors()
+    return settings

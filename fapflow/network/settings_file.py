@@ -4,7 +4,6 @@ import tomllib
 import unicodedata
 from collections.abc import Mapping
 from copy import deepcopy
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +13,8 @@ from pydantic_core import ErrorDetails
 from fapflow.formats.findings import Finding, Findings, closest, input_error
 from fapflow.formats.limits import MAX_SETTINGS_BYTES
 from fapflow.formats.text import read_text
-from fapflow.network.files import SETTINGS_FILE, list_folder
+from fapflow.network.files import SETTINGS_FILE
 from fapflow.network.settings import Settings
-
-
-def read_settings(folder: str | PathLike[str]) -> Settings:
-    """The folder's settings, or the defaults if it has none. Raises InputError with every problem."""
-    findings = Findings()
-    settings = load_settings(list_folder(Path(folder)).settings, findings)
-    findings.raise_errors()
-    return settings
 
 
 def load_settings(path: Path | None, findings: Findings) -> Settings:

@@ -68,10 +68,6 @@ def trx_qos(network: Network, plan: pl.DataFrame, pairs: pl.DataFrame | None = N
     )
 
 
-def sector_qos(network: Network, plan: pl.DataFrame) -> pl.DataFrame:
-    return predict_qos(network, plan).sectors
-
-
 def overall_qos(network: Network, plan: pl.DataFrame) -> float:
     return _overall(trx_qos(network, plan))
 

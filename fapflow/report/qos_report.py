@@ -5,9 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from fapflow.model.evaluation import Evaluation
-from fapflow.network.network import Network
-from fapflow.report.assessment import Assessment, assess
+from fapflow.report.assessment import Assessment
 from fapflow.report.changes import changes_section
 from fapflow.report.channel_use import channels_section
 from fapflow.report.inputs import input_section
@@ -19,20 +17,10 @@ from fapflow.report.verdict import verdict
 from fapflow.report.wording import counted
 
 
-def qos_report(
-    network: Network,
-    evaluation: Evaluation,
-    *,
-    trace: pl.DataFrame | None = None,
-    run: Mapping[str, Any] | None = None,
-) -> str:
-    """The report as HTML. `trace` and `run` are the search's trace and summary, where there was one."""
-    return render_report(assess(network, evaluation), trace, run)
-
-
 def render_report(
     assessment: Assessment, trace: pl.DataFrame | None = None, run: Mapping[str, Any] | None = None
 ) -> str:
+    """The report as HTML. `trace` and `run` are the search's trace and summary, where there was one."""
     network = assessment.network
     sections = [
         quality_section(assessment),

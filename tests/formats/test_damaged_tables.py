@@ -22,8 +22,17 @@ from fapflow.network.build import build_network
 from fapflow.network.layouts import LAYOUTS
 from fapflow.network.plan_file import read_plan
 from fapflow.network.settings import Settings
-from fapflow.network.settings_file import read_settings
-from tests.samples import INTERFERENCE, TABLES, TRXS, cells_of, errors, read, rows_of, write_workbook
+from tests.samples import (
+    INTERFERENCE,
+    TABLES,
+    TRXS,
+    cells_of,
+    errors,
+    read,
+    read_settings,
+    rows_of,
+    write_workbook,
+)
 
 WIDE = 'Cell,BCCH,TRX2,TCH,TRXs,NCC,BCC\n0870,1,5,,2,1,2\nSüd,3,,"9,7",4,,\n12,12,,,,7,7\n'
 SPLINTERS = [

@@ -7,7 +7,6 @@ import pytest
 
 from fapflow import InputError, read_network
 from fapflow.network.files import input_files, input_hash
-from fapflow.network.settings_file import read_settings
 from fapflow.network.write import new_folder, write_network
 from tests.samples import (
     INTERFERENCE,
@@ -18,6 +17,7 @@ from tests.samples import (
     by_code,
     errors,
     read,
+    read_settings,
     write_folder,
 )
 

@@ -3,6 +3,8 @@
 import polars as pl
 
 from fapflow.network.build import build_network
+from fapflow.report.assessment import assess
+from fapflow.report.qos_report import render_report
 
 HOSTILE_IDS = [
     "</script><b>x</b>",
@@ -40,3 +42,7 @@ def ring(ids="ABCD", live=(1, 5), sectors=None, relations=None, locked=False, **
 
 def plan_of(network, *channels):
     return dict(zip(network.trxs["trx_id"], channels, strict=True))
+
+
+def qos_report(network, evaluation, trace=None, run=None):
+    return render_report(assess(network, evaluation), trace, run)

@@ -9,7 +9,7 @@ from pytest import approx
 from fapflow.model.evaluation import evaluate
 from fapflow.model.plan import as_plan
 from fapflow.network.build import build_network
-from fapflow.report.qos import overall_qos, predict_qos, sector_qos, trx_qos
+from fapflow.report.qos import overall_qos, predict_qos, trx_qos
 from fapflow_schemas.qos import SectorQos
 from tests.report.networks import plan_of, ring
 
@@ -62,7 +62,7 @@ def test_every_level_agrees_with_a_naive_calculation(seed):
     network = random_network(seed)
     evaluation = evaluate(network)
     shares, traffic = naive_shares(network)
-    sectors = sector_qos(network, evaluation.plan)
+    sectors = predict_qos(network, evaluation.plan).sectors
     by_sector = [
         fmean(
             share for share, sector in zip(shares, network.trxs["sector_id"], strict=True) if sector == name
@@ -99,6 +99,6 @@ def test_main_interferers_are_the_strongest_with_their_shares():
     trxs = pl.DataFrame({"trx_id": list("ABCDE"), "sector_id": list("ABCDE"), "current_channel": 1})
     pairs = pl.DataFrame({"victim": "A", "interferer": list("BCDE"), "co_probability": [0.1, 0.4, 0.2, 0.3]})
     network = build_network(trxs, pairs, settings={"channels": "1"})
-    sectors = sector_qos(network, as_plan(network, None))
+    sectors = predict_qos(network, as_plan(network, None)).sectors
     assert sectors["main_interferers"].to_list() == [["C", "E", "D"], [], [], [], []]
     assert sectors["main_interferer_shares"][0].to_list() == approx([0.4, 0.3, 0.2])

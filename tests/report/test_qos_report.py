@@ -5,11 +5,10 @@ from fapflow.model.evaluation import evaluate
 from fapflow.report.assessment import assess
 from fapflow.report.channel_use import channels_section
 from fapflow.report.inputs import input_section
-from fapflow.report.qos_report import qos_report
 from fapflow.report.rules import rules_section
 from fapflow.report.search import MAX_POINTS, search_section
 from tests.browser import card, table_rows
-from tests.report.networks import HOSTILE_IDS, plan_of, ring
+from tests.report.networks import HOSTILE_IDS, plan_of, qos_report, ring
 
 TRACE = pl.DataFrame(
     {"seconds": [0.1, 0.5], "iteration": [1, 9], "interference": [70.0, 30], "violations": [2, 0]}

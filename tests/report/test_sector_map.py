@@ -4,10 +4,9 @@ from pytest import approx
 
 from fapflow.model.evaluation import evaluate
 from fapflow.report.assessment import assess
-from fapflow.report.qos_report import qos_report
 from fapflow.report.sector_map import sector_map
 from tests.browser import card, launch, open_report
-from tests.report.networks import plan_of, ring
+from tests.report.networks import plan_of, qos_report, ring
 
 
 def map_of(ids="ABCD", **columns):
