@@ -24,7 +24,7 @@ _SHORTAGE_COLUMNS = {
 _OPTIONS: dict[str, Any] = {
     "partitions_def": PARTITIONS,
     "deps": NETWORK_TABLES,
-    "group_name": "model",
+    "group_name": "planning",
     "kinds": {"parquet"},
 }
 

@@ -30,7 +30,7 @@ def build_defs(
 
     replan = dg.define_asset_job(
         "replan",
-        dg.AssetSelection.groups("input", "model", "plan"),
+        dg.AssetSelection.groups("planning"),
         description="Validates a network, searches for a plan and publishes it.",
     )
     return dg.Definitions(

@@ -69,7 +69,7 @@ _SPECS = [
     ins={"sector_matrix": dg.AssetIn()},
     check_specs=[DEPLOYABLE],
     partitions_def=PARTITIONS,
-    group_name="plan",
+    group_name="planning",
     can_subset=True,
 )
 def plan(

@@ -11,7 +11,7 @@ from fapflow_assets.metadata import documented_columns
 from fapflow_assets.resources import PARTITIONS, Inputs
 from fapflow_schemas.qos import SectorQos
 
-_OPTIONS: dict[str, Any] = {"partitions_def": PARTITIONS, "group_name": "plan", "kinds": {"parquet"}}
+_OPTIONS: dict[str, Any] = {"partitions_def": PARTITIONS, "group_name": "planning", "kinds": {"parquet"}}
 
 
 @dg.asset(**_OPTIONS)

@@ -58,7 +58,7 @@ _CHECK_SPECS = {
     specs=_SPECS,
     check_specs=list(_CHECK_SPECS.values()),
     partitions_def=PARTITIONS,
-    group_name="input",
+    group_name="planning",
     can_subset=True,
 )
 def read_tables(context: dg.AssetExecutionContext, inputs: Inputs) -> Iterator[Any]:
@@ -140,7 +140,7 @@ def _check_results(
 @dg.asset(
     partitions_def=PARTITIONS,
     deps=NETWORK_TABLES,
-    group_name="model",
+    group_name="planning",
     kinds={"parquet"},
     metadata=documented_columns(SectorMatrix),
 )
