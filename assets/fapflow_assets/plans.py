@@ -9,11 +9,11 @@ from typing import Any
 
 import dagster as dg
 import polars as pl
-from fapflow.planning.solve import Result, solve
 
 from fapflow.network.network import Network
 from fapflow.planning.history import SupersededError
 from fapflow.planning.proposal import REPORT, Proposal
+from fapflow.planning.solve import Result, solve
 from fapflow.solvers.budget import Progress
 from fapflow_assets.config import PlanConfig
 from fapflow_assets.metadata import FAILING_ROWS, check_result, check_spec, table_spec
