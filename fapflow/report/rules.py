@@ -46,7 +46,7 @@ def _shortage(finding: Finding) -> Table:
 
 
 def _broken(title: str, broken: pl.DataFrame, note: str = "") -> Table:
-    columns = {
+    columns: dict[str, str | pl.Expr] = {
         "Rule": pl.col("rule").replace(RULE_NAMES),
         "TRX": "trx_id",
         "Sector": "sector_id",
@@ -61,7 +61,7 @@ def _broken(title: str, broken: pl.DataFrame, note: str = "") -> Table:
 
 def _conflicts(title: str, conflicts: pl.DataFrame, note: str) -> Table:
     reason = pl.col("rule").replace(CONFLICT_REASONS)
-    columns = {
+    columns: dict[str, str | pl.Expr] = {
         "Sector": "sector_id",
         "Other sector": "other_sector_id",
         "BCCH": "channel",
