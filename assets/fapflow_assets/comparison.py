@@ -10,10 +10,9 @@ from pydantic import Field
 from fapflow.planning.compare import compare, runs_of
 from fapflow.planning.compare_results import STUDY, comparison_of, summary, write_comparison
 from fapflow.report.comparison import verdict
-from fapflow_assets.metadata import documented_columns
-from fapflow_assets.resources import PARTITIONS, Inputs, Publisher
+from fapflow_assets.resources import Inputs, Publisher
 from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
-from fapflow_assets.tables import NETWORK_TABLES
+from fapflow_assets.studies import study_asset
 from fapflow_schemas.studies import ComparisonStatistics
 
 
@@ -29,14 +28,7 @@ class ComparisonConfig(dg.Config):
     scheduler: str | None = Field(None, description="A Dask scheduler. By default FAPFLOW_SCHEDULER.")
 
 
-@dg.asset(
-    partitions_def=PARTITIONS,
-    deps=NETWORK_TABLES,
-    group_name="studies",
-    kinds={"parquet"},
-    metadata=documented_columns(ComparisonStatistics),
-    output_required=False,
-)
+@study_asset(ComparisonStatistics)
 def comparison(
     context: dg.AssetExecutionContext, config: ComparisonConfig, inputs: Inputs, publisher: Publisher
 ) -> Iterator[dg.Output[pl.DataFrame]]:

@@ -10,10 +10,9 @@ from pydantic import Field
 from fapflow.planning.refarm import configured, refarm
 from fapflow.planning.refarm_results import outcome_of, summary, write_refarming
 from fapflow.report.refarming import verdict
-from fapflow_assets.metadata import documented_columns
-from fapflow_assets.resources import PARTITIONS, Inputs, Publisher
+from fapflow_assets.resources import Inputs, Publisher
 from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
-from fapflow_assets.tables import NETWORK_TABLES
+from fapflow_assets.studies import study_asset
 from fapflow_schemas.studies import RefarmingSteps
 
 
@@ -35,14 +34,7 @@ class RefarmingConfig(dg.Config):
     scheduler: str | None = Field(None, description="A Dask scheduler. By default FAPFLOW_SCHEDULER.")
 
 
-@dg.asset(
-    partitions_def=PARTITIONS,
-    deps=NETWORK_TABLES,
-    group_name="studies",
-    kinds={"parquet"},
-    metadata=documented_columns(RefarmingSteps),
-    output_required=False,
-)
+@study_asset(RefarmingSteps)
 def refarming(
     context: dg.AssetExecutionContext, config: RefarmingConfig, inputs: Inputs, publisher: Publisher
 ) -> Iterator[dg.Output[pl.DataFrame]]:
