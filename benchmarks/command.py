@@ -1,9 +1,12 @@
 """Runs a program in a fresh process, and measures it."""
 
+import json
 import os
 import subprocess
 import sys
 import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 
@@ -16,9 +19,9 @@ class Measured(NamedTuple):
 def measure(*arguments: object, environment: dict[str, str] | None = None) -> Measured:
     """Runs Python with `arguments`. Exits if it fails."""
     command, started_at = [sys.executable, *map(str, arguments)], time.perf_counter()
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | (environment or {})
-    ) as child:
+    # An installed package has its bytecode, so the checkout must be allowed to keep its own.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (environment or {})
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as child:
         output = child.stdout.read() if child.stdout else ""
         # wait4, because it gives this child's own peak, apart from any other's.
         _, status, usage = os.wait4(child.pid, 0)
@@ -29,3 +32,12 @@ def measure(*arguments: object, environment: dict[str, str] | None = None) -> Me
 
 def fapflow(*arguments: object, environment: dict[str, str] | None = None) -> Measured:
     return measure("-m", "fapflow", *arguments, environment=environment)
+
+
+def beyond_search(network: Path, limit: float, environment: dict[str, str] | None = None) -> Measured:
+    """`fapflow plan` on two workers, less the seconds of its search."""
+    with TemporaryDirectory() as out:
+        options = "--out", out, "--time-limit", limit, "--workers", 2, "--seed", 1
+        run = fapflow("plan", network, *options, environment=environment)
+        searched = json.loads(Path(out, "summary.json").read_text())["solve_seconds"]
+    return run._replace(seconds=run.seconds - searched)

@@ -3,26 +3,51 @@
 python -m benchmarks.overhead
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.command import fapflow
+from benchmarks.command import beyond_search, fapflow, measure
 from benchmarks.public import SOURCES, skip_without_shared
 
-LIMIT = 5
+IMPORTS = "import dagster, numba, polars"
+MAX_RATIO = 1.5
+LIMIT, REPEATS = 2, 5
+
+
+def _denver(scratch: str) -> Path:
+    fapflow("import", SOURCES["Denver"], "--out", Path(scratch, "Denver"))
+    return Path(scratch, "Denver")
+
+
+def rows() -> Iterator[tuple[str, str, str, bool]]:
+    """The name, the figure, its target and whether that is met."""
+    with TemporaryDirectory() as scratch:
+        network = _denver(scratch)
+        # The first run may compile. The rest take turns with the imports, so that both see the same machine.
+        beyond_search(network, LIMIT)
+        pairs = [(beyond_search(network, LIMIT), measure("-c", IMPORTS)) for _ in range(REPEATS)]
+    plan, imports = (median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
+    figure = f"{plan:.2f} s, {plan / imports:.2f} times `{IMPORTS}`"
+    yield (
+        "`fapflow plan` on Denver beyond its search",
+        figure,
+        f"{MAX_RATIO} times",
+        plan <= MAX_RATIO * imports,
+    )
 
 
 def main() -> None:
     skip_without_shared()
-    print(f"--help: {median(fapflow('--help').seconds for _ in range(5)):.2f} s")
+    print(f"--help: {median(fapflow('--help').seconds for _ in range(REPEATS)):.2f} s")
     with TemporaryDirectory() as scratch:
-        network, cache = Path(scratch, "Denver"), {"NUMBA_CACHE_DIR": str(Path(scratch, "kernels"))}
-        fapflow("import", SOURCES["Denver"], "--out", network)
-        plan = "plan", network, "--out", Path(scratch, "out"), "--time-limit", LIMIT
-        for name in "first", "second", "third", "fourth":
-            run = fapflow(*plan, environment=cache)
-            print(f"{name} plan: {run.seconds - LIMIT:.1f} s beyond the limit, {run.gigabytes:.2f} GB")
+        network, cache = _denver(scratch), {"NUMBA_CACHE_DIR": str(Path(scratch, "kernels"))}
+        for name in "first", "second":
+            run = beyond_search(network, LIMIT, environment=cache)
+            print(f"{name} plan: {run.seconds:.1f} s beyond the search, {run.gigabytes:.2f} GB")
+    for name, figure, target, _ in rows():
+        print(f"{name}: {figure} (target: {target})")
 
 
 if __name__ == "__main__":

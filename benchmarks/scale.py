@@ -5,18 +5,22 @@ python -m benchmarks.scale [--sectors 3000 30000] [--seconds 60]
 
 import argparse
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.command import fapflow
+from benchmarks.command import beyond_search, fapflow
 from fapflow import Network, evaluate, read_network
 from fapflow.model.plan import plan_table
 from fapflow.model.prepared import Prepared
 from fapflow.planning.encoding import encode
 from fapflow.solvers.compile import ensure_compiled
 from fapflow.solvers.kernel.local_search import complete
+
+NATIONAL_SECTORS, NATIONAL_LIMIT = 100_000, 30
+MAX_SECONDS, MAX_GB = 30, 3
 
 
 def greedy_interference(network: Network) -> float:
@@ -44,6 +48,19 @@ def measure_size(sectors: int, seconds: float) -> dict[str, str]:
             "Gain over greedy": f"{1 - summary['interference'] / greedy_interference(network):.1%}",
             "Report MB": f"{(out / 'report.html').stat().st_size / 1e6:.1f}",
         }
+
+
+def rows() -> Iterator[tuple[str, str, str, bool]]:
+    """The name, the figure, its target and whether that is met, with prediction off."""
+    ensure_compiled("anneal")
+    with TemporaryDirectory() as folder:
+        fapflow("generate", "--sectors", NATIONAL_SECTORS, "--seed", 1, "--out", folder)
+        with Path(folder, "network.toml").open("a") as settings:
+            settings.write("\n[prediction]\nenabled = false\n")
+        seconds, gigabytes, _ = beyond_search(Path(folder), NATIONAL_LIMIT)
+    name = f"{NATIONAL_SECTORS:,} sectors"
+    yield f"{name} beyond the search", f"{seconds:.1f} s", f"{MAX_SECONDS} s", seconds <= MAX_SECONDS
+    yield f"{name}, peak memory", f"{gigabytes:.2f} GB", f"{MAX_GB} GB", gigabytes <= MAX_GB
 
 
 def main() -> None:
