@@ -17,6 +17,8 @@ SECONDS_BETWEEN_POLLS = 0.5
 NETWORK_TAG = "fapflow/network"
 INPUT_HASH_TAG = "fapflow/input_hash"
 NIGHTLY_TAG = "fapflow/nightly"
+# On runs that the sensor or the schedule asked for, as opposed to a person.
+SCHEDULED_TAG = "fapflow/scheduled"
 
 
 class InputFailure(dg.Failure):

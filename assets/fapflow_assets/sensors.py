@@ -14,7 +14,7 @@ import dagster as dg
 from fapflow.findings import InputError
 from fapflow_assets.folders import content_hash, fingerprint, network_folders
 from fapflow_assets.resources import PARTITIONS
-from fapflow_assets.runs import INPUT_HASH_TAG, NETWORK_TAG, NIGHTLY_TAG
+from fapflow_assets.runs import INPUT_HASH_TAG, NETWORK_TAG, NIGHTLY_TAG, SCHEDULED_TAG
 from fapflow_schemas.version import FORMAT_VERSION
 
 SECONDS_BETWEEN_TICKS = 5
@@ -86,7 +86,8 @@ def _requests(
         return []
     # Dagster never repeats a run key. With the last run in it, content that changes back is planned anew.
     run_key = f"{key}:{content}:{runs[0].run_id if runs else 'first'}"
-    return [dg.RunRequest(run_key, tags={NETWORK_TAG: key, INPUT_HASH_TAG: content}, partition_key=key)]
+    tags = {NETWORK_TAG: key, INPUT_HASH_TAG: content, SCHEDULED_TAG: "true"}
+    return [dg.RunRequest(run_key, tags=tags, partition_key=key)]
 
 
 def _has_dealt_with(runs: Sequence[dg.DagsterRun], content: str) -> bool:
@@ -109,6 +110,6 @@ def nightly_schedule(job: Any, networks_dir: Path) -> dg.ScheduleDefinition:
     def nightly(context: dg.ScheduleEvaluationContext) -> Iterator[dg.RunRequest]:
         folders = network_folders(networks_dir) if networks_dir.is_dir() else {}
         for key in sorted(folders.keys() & context.instance.get_dynamic_partitions(str(PARTITIONS.name))):
-            yield dg.RunRequest(key, partition_key=key, tags={NIGHTLY_TAG: "true"})
+            yield dg.RunRequest(key, partition_key=key, tags={NIGHTLY_TAG: "true", SCHEDULED_TAG: "true"})
 
     return nightly
