@@ -6,7 +6,6 @@ rename publishes, and a fault at any moment leaves either the whole new version 
 
 import json
 import os
-import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,7 +17,7 @@ from filelock import FileLock
 from platformdirs import user_state_path
 
 from fapflow.report.files import SUMMARY, write_summary
-from fapflow.tables.output import sync
+from fapflow.tables.output import remove_tree, sync
 
 # The kind that holds deployable plans, and nothing else.
 PLANS = "plans"
@@ -105,7 +104,7 @@ class History:
                 raise SupersededError(f"version {latest.number} was planned from newer input")
             version = Version(parent / f"{latest.number + 1 if latest else 1:04d}")
             # Under the lock, whatever is here was left by a process that was killed.
-            shutil.rmtree(staging, ignore_errors=True)
+            remove_tree(staging)
             try:
                 staging.mkdir()
                 write(staging)
@@ -114,7 +113,7 @@ class History:
                 parent.mkdir(parents=True, exist_ok=True)
                 staging.rename(version.folder)
             finally:
-                shutil.rmtree(staging, ignore_errors=True)
+                remove_tree(staging)
             for folder in parent, parent.parent, self.published, self.home:
                 sync(folder)
         return version
@@ -129,9 +128,9 @@ def _has_newer_input(latest: Mapping[str, Any], offered: Mapping[str, Any]) -> b
 
 def _seal(folder: Path) -> None:
     for path in [*folder.rglob("*"), folder]:
+        sync(path)
         if path.is_file():
             path.chmod(path.stat().st_mode & 0o444)
-        sync(path)
 
 
 def _subfolders(folder: Path) -> list[Path]:

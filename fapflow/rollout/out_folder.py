@@ -1,18 +1,16 @@
 """A folder of the user's choice, in which a plan's files replace those of the last one."""
 
-import fcntl
 import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from fapflow.findings import input_error
 from fapflow.network.files import input_files
 from fapflow.report.files import SUMMARY, write_summary
 from fapflow.rollout.history import History
 from fapflow.rollout.proposal import FILES, Proposal
-from fapflow.tables.output import sync
+from fapflow.tables.output import remove_tree, replace_together, staging_for
 
 # Every table in these subfolders of a network is input.
 _INPUT_FOLDERS = ("interference", "measurements")
@@ -47,8 +45,8 @@ def _conflict(out: Path, network_folder: Path) -> str | None:
 def _try_writing(out: Path) -> None:
     missing = [folder for folder in [out, *out.parents] if not os.path.lexists(folder)]
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        _staging(out).cleanup()
+        with staging_for(out / SUMMARY):
+            pass
     finally:
         _remove_empty(missing)
 
@@ -59,30 +57,21 @@ def _remove_empty(folders: Iterable[Path]) -> None:
             folder.rmdir()
 
 
-def _staging(out: Path) -> TemporaryDirectory[str]:
-    return TemporaryDirectory(prefix=".fapflow-", dir=out)
-
-
 def write_out_folder(out: Path, proposal: Proposal) -> None:
     """Replace the plan's files, and no others. The old ones stay until all the new ones are whole.
 
-    The summary goes first and comes back last, so a folder that has one holds the files of a single run.
+    Whenever this is killed, the files are those of a single run, and a folder with a summary has them all.
     """
-    out.mkdir(parents=True, exist_ok=True)
-    with _staging(out) as name:
-        staging = Path(name)
+    with staging_for(out / SUMMARY) as staging:
         proposal.write(staging)
         write_summary(staging, proposal.summary())
-        for file in FILES:
-            sync(staging / file)
-        # The folder itself is the lock, so that none is left among the results.
-        lock = os.open(out, os.O_RDONLY)
-        try:
-            with suppress(OSError):
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            (out / SUMMARY).unlink(missing_ok=True)
-            for file in sorted(FILES, key=lambda file: file == SUMMARY):
-                (staging / file).replace(out / file)
-        finally:
-            os.close(lock)
-    sync(out)
+        replace_together({out / file: staging / file for file in [SUMMARY, *FILES]})
+    _remove_unlocked_staging(out)
+
+
+def _remove_unlocked_staging(out: Path) -> None:
+    """Release 0.1 left these when it was killed. A folder that holds anything else is the user's."""
+    for folder in out.glob(".fapflow-" + "[a-z0-9_]" * 8):
+        with suppress(OSError):
+            if all(path.name in FILES and path.is_file() for path in folder.iterdir()):
+                remove_tree(folder)
