@@ -1,28 +1,69 @@
-"""Ctrl-C as a request to finish early."""
+"""Ctrl-C, `kill` and a closed terminal as requests to finish early."""
 
 import logging
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import TypeVar
+
+from fapflow.cli.console import drop_lost_output
 
 log = logging.getLogger(__name__)
 
-# Wrappers such as `timeout` deliver one Ctrl-C twice, and that must not throw the work away.
+# Wrappers such as `timeout` deliver one signal twice, and that must not throw the work away.
 _REPEAT_SECONDS = 1
+# Windows has no SIGHUP, and only Windows has SIGBREAK.
+_HANG_UP = getattr(signal, "SIGHUP", None)
+_LIKE_CTRL_C = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 T = TypeVar("T")
 
 
-def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
-    """Run `work`. The first Ctrl-C sets `stop` and lets it finish; a later one gives it up.
+@contextmanager
+def _on_request_to_stop(finish_early: Callable[[], None]) -> Iterator[None]:
+    """The first signal calls `finish_early`. A later one gives the work up, unless it is a hang-up."""
+    asked_at: float | None = None
 
-    It runs in a thread because Dagster, on the main thread, takes Ctrl-C for itself and fails the run.
+    def handle(number: int, frame: object) -> None:
+        nonlocal asked_at
+        drop_lost_output()
+        if asked_at is None:
+            asked_at = time.monotonic()
+            finish_early()
+        elif number != _HANG_UP and time.monotonic() - asked_at > _REPEAT_SECONDS:
+            raise KeyboardInterrupt
+
+    # `nohup` asks for the work to go on, by having the signal ignored.
+    heeded = [number for number in _LIKE_CTRL_C if signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, handle) for number in [signal.SIGINT, *heeded]}
+    try:
+        yield
+    finally:
+        drop_lost_output()
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """For work that keeps what it has on KeyboardInterrupt: every request to stop raises that."""
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    with _on_request_to_stop(interrupt):
+        yield
+
+
+def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
+    """Run `work`. The first request to stop sets `stop` and lets it finish; a later one gives it up.
+
+    It runs in a thread because Dagster, on the main thread, takes the signals for itself and fails the run.
     """
     outcome: Future[T] = Future()
-    asked_at = 0.0
 
     def run() -> None:
         try:
@@ -30,21 +71,13 @@ def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    def interrupt(*_: object) -> None:
-        nonlocal asked_at
-        if not stop.is_set():
-            asked_at = time.monotonic()
-            stop.set()
-            log.warning("Stopping with the best plan so far. Ctrl-C again gives it up.")
-        elif time.monotonic() - asked_at > _REPEAT_SECONDS:
-            raise KeyboardInterrupt
+    def finish_early() -> None:
+        stop.set()
+        log.warning("Stopping with the best plan so far. Ctrl-C again gives it up.")
 
-    previous = signal.signal(signal.SIGINT, interrupt)
-    try:
+    with _on_request_to_stop(finish_early):
         threading.Thread(target=run, daemon=True).start()
         # In slices: a signal that lands on another thread does not wake this one.
         while wait([outcome], timeout=0.1).not_done:
             pass
-    finally:
-        signal.signal(signal.SIGINT, previous)
     return outcome.result()

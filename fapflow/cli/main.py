@@ -21,6 +21,7 @@ from fapflow.cli.commands import (
     ui,
     validate,
 )
+from fapflow.cli.console import escape_unprintable
 from fapflow.cli.status import BAD_INPUT
 from fapflow.findings import InputError
 
@@ -60,6 +61,7 @@ def main() -> None:
     # as they are made and at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    escape_unprintable()
     try:
         app(prog_name="fapflow")
     except InputError as error:

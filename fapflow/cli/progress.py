@@ -5,9 +5,12 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TextIO, cast
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from fapflow.cli.console import Expendable
 
 SECONDS_BETWEEN_LINES = 10
 
@@ -27,7 +30,8 @@ def progress_bar(title: str) -> Iterator[ShowProgress]:
         TimeElapsedColumn(),
         TextColumn("{task.fields[text]}", markup=False),
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    console = Console(file=cast(TextIO, Expendable(sys.stderr)))
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=1, text="")
         # Rich has replaced sys.stderr with a stream that prints above the bar; the log must use it too.
         handlers = [h for h in logging.getLogger("fapflow").handlers if isinstance(h, logging.StreamHandler)]
@@ -47,6 +51,6 @@ def _line_printer(title: str) -> ShowProgress:
         nonlocal printed_at
         if time.monotonic() - printed_at >= SECONDS_BETWEEN_LINES:
             printed_at = time.monotonic()
-            print(f"{title} {fraction:4.0%} {text}", file=sys.stderr)
+            print(f"{title} {fraction:4.0%} {text}", file=Expendable(sys.stderr))
 
     return show

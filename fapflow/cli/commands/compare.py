@@ -48,6 +48,7 @@ def command(
     Writes report.html, runs.parquet, statistics.parquet, statistics.csv, traces.parquet and summary.json.
     If it is interrupted, the same command resumes.
     """
+    from fapflow.cli.interrupts import interruptible
     from fapflow.cli.progress import progress_bar
     from fapflow.cli.table_text import table_text
     from fapflow.network.read import read_network
@@ -63,7 +64,7 @@ def command(
     for finding in network.findings:
         log.warning("%s", finding)
     try:
-        with progress_bar("Comparing") as show:
+        with progress_bar("Comparing") as show, interruptible():
             tables = compare(network, runs, out / "finished", workers=workers, scheduler=scheduler, show=show)
     except KeyboardInterrupt:
         log.warning("Interrupted. The finished runs are kept, and the same command resumes.")

@@ -54,6 +54,7 @@ def command(
     [refarm] in network.toml overrides the defaults shown here. Ctrl-C ends the study with the bands that
     are done. Exits with 3 if no band, or no plan without the block to clear, keeps the rules.
     """
+    from fapflow.cli.interrupts import interruptible
     from fapflow.cli.progress import progress_bar
     from fapflow.cli.table_text import table_text
     from fapflow.network.read import read_network
@@ -80,7 +81,7 @@ def command(
     check_study_folder(out, folder, results.STUDY)
     for finding in network.findings:
         log.warning("%s", finding)
-    with progress_bar("Refarming") as show:
+    with progress_bar("Refarming") as show, interruptible():
         study = refarm(network, iterations=iterations, workers=workers, scheduler=scheduler, show=show)
     outcome = results.outcome_of(study)
     write = partial(results.write_refarming, study, outcome)

@@ -1,5 +1,6 @@
 """`fapflow ui`"""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -30,6 +31,9 @@ def command(
     ] = None,
 ) -> None:
     """Run the Dagster UI, its daemon and the download server on 127.0.0.1."""
+    if not hasattr(os, "killpg"):
+        message = "`fapflow ui` needs Linux or another POSIX system"
+        raise input_error("no_posix", "", message, "On Windows, run it under WSL, or use `fapflow plan`.")
     networks_dir = networks_dir or Path("data" if Path("data").is_dir() else ".")
     if not networks_dir.is_dir():
         remedy = "Name the folder that holds your network folders. `fapflow generate` makes one to try."
