@@ -19,12 +19,11 @@ from fapflow.network.layouts import check_renames, layout
 from fapflow.network.network import Network
 from fapflow.network.pairs import check_predictable, gather_pairs
 from fapflow.network.sectors import (
-    SECTOR_COLUMNS,
+    as_they_stand,
     merge_sectors,
     read_relations,
     read_sectors,
     sectors_in_inventory,
-    with_omnis,
 )
 from fapflow.network.tidy import Tables, tidy
 from fapflow.network.unread import warn_of_unread
@@ -156,7 +155,9 @@ def _inventory(
         trxs = with_allowed_channels(trxs, settings, table.file, findings)
         check_fit(trxs, sectors, settings.separation.sector, table.file, findings)
     hopping = pl.selectors.by_name(HOPPING_COLUMNS, require_all=False)
-    return trxs.select(*_TRX_COLUMNS, hopping), with_omnis(sectors.select(SECTOR_COLUMNS))
+    return trxs.select(*_TRX_COLUMNS, hopping), as_they_stand(
+        sectors, (sector_table or table).file, settings, findings
+    )
 
 
 def _relations(tables: Tables, known: pl.Series | None, findings: Findings) -> pl.DataFrame:

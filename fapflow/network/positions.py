@@ -6,6 +6,7 @@ import polars as pl
 
 from fapflow.findings import Finding, Findings
 from fapflow.network.units import DEGREES
+from fapflow.radio.crs import crs_of
 from fapflow.tables.cells import as_numbers, as_text, has_value
 from fapflow.tables.headers import spelling_key
 from fapflow.tables.table import Table
@@ -52,21 +53,24 @@ def as_degrees(cells: pl.Series, hemispheres: str) -> pl.Series:
     return numbers.fill_null(text.replace_strict(odd, default=None, return_dtype=pl.Float64))
 
 
-def with_plain_positions(table: Table, findings: Findings) -> Table:
+def with_plain_positions(table: Table, findings: Findings, crs: str | None = None) -> Table:
     """`table` with decimal degrees. A cell that cannot be read keeps its text, for validation to name it."""
-    if "x" in table and "y" in table and "latitude" not in table and "longitude" not in table:
-        table = _degrees_under_x_and_y(table, findings)
+    has_grid = "x" in table and "y" in table
+    if has_grid and crs and crs_of(crs).is_geographic:
+        table = _longitude_under_x(table, findings)
+    elif has_grid and "latitude" not in table and "longitude" not in table:
+        table = _degrees_under_x_and_y(table, not crs, findings)
     for name in _HEMISPHERES:
         if name in table:
-            table = _in_decimal_degrees(table, name, findings)
+            table = _in_decimal_degrees(table, name, _HEMISPHERES[name], findings)
     return _without_zeros(table, findings) if "latitude" in table and "longitude" in table else table
 
 
-def _in_decimal_degrees(table: Table, name: str, findings: Findings) -> Table:
+def _in_decimal_degrees(table: Table, name: str, hemispheres: str, findings: Findings) -> Table:
     cells, unit = table.rows[name], spelling_key(table.reading.column(name).unit)
-    text, numbers, degrees = as_text(cells), as_numbers(cells), as_degrees(cells, _HEMISPHERES[name])
+    text, numbers, degrees = as_text(cells), as_numbers(cells), as_degrees(cells, hemispheres)
     if unit == "dms":
-        packed = {cell: parse_degrees(cell, _HEMISPHERES[name], True) for cell in text.drop_nulls().unique()}
+        packed = {cell: parse_degrees(cell, hemispheres, True) for cell in text.drop_nulls().unique()}
         degrees = text.replace_strict(packed, default=None, return_dtype=pl.Float64)
         rows = table.rows.filter(numbers.abs().is_between(0, 180, "right")).select("row", name)
         message = "the header says DMS, so 50.5615 may be decimal or 50°56'15\""
@@ -79,7 +83,19 @@ def _in_decimal_degrees(table: Table, name: str, findings: Findings) -> Table:
     return table.with_values(name, degrees.cast(pl.String).fill_null(text), "converted to decimal degrees")
 
 
-def _degrees_under_x_and_y(table: Table, findings: Findings) -> Table:
+def _says_latitude_under_x(table: Table) -> bool:
+    unit = spelling_key(table.reading.column("x").unit)
+    return unit.startswith("lat") or as_text(table.rows["x"]).str.contains("[NS]").any()
+
+
+def _longitude_under_x(table: Table, findings: Findings) -> Table:
+    """Under a crs in degrees. They keep the names x and y, as their datum may not be WGS 84."""
+    if _says_latitude_under_x(table):
+        table = table.read_as("x", "latitude_first").read_as("y", "x").read_as("latitude_first", "y")
+    return _in_decimal_degrees(_in_decimal_degrees(table, "x", "EW", findings), "y", "NS", findings)
+
+
+def _degrees_under_x_and_y(table: Table, may_guess: bool, findings: Findings) -> Table:
     places = pl.DataFrame([as_degrees(table.rows[name], "NSEW").alias(name) for name in "xy"]).drop_nulls()
     places = places.filter(pl.all_horizontal(pl.all().is_finite()), pl.any_horizontal(pl.all() != 0)).unique()
     if places.is_empty():
@@ -93,10 +109,8 @@ def _degrees_under_x_and_y(table: Table, findings: Findings) -> Table:
     in_range = max(most_x, most_y) <= 180 and min(most_x, most_y) <= 90
     # A drawing board has its origin in or near the network, which the globe's seldom is.
     is_likely = is_fine and span < min(_MOST_SPAN_DEG, max(most_x, most_y) / 2) and not any(units)
-    if in_range and (is_stated or is_dms or is_likely):
-        is_swapped = (
-            most_y > 90 or units[0].startswith("lat") or as_text(table.rows["x"]).str.contains("[NS]").any()
-        )
+    if in_range and (is_stated or is_dms or (is_likely and may_guess)):
+        is_swapped = most_y > 90 or _says_latitude_under_x(table)
         names = ["latitude", "longitude"] if is_swapped else ["longitude", "latitude"]
         if not (is_stated or is_dms):
             x, y = table.header("x"), table.header("y")
@@ -104,7 +118,7 @@ def _degrees_under_x_and_y(table: Table, findings: Findings) -> Table:
             remedy = f"Call them that. If they are metres or kilometres, write {x} (m) or {x} (km)."
             findings.append(Finding("warning", "degrees_as_metres", table.file, message, remedy, "x"))
         return table.read_as("x", names[0], "in degrees").read_as("y", names[1], "in degrees")
-    if 0 < span < _LEAST_SPAN_M and (places["x"] % 1 != 0).any() and not any(units):
+    if may_guess and 0 < span < _LEAST_SPAN_M and (places["x"] % 1 != 0).any() and not any(units):
         message = f"x and y are read as metres, so the whole network spans {span:.3g} m"
         remedy = "If they are degrees, call them longitude and latitude. Or write X (km), or X (m)."
         findings.append(Finding("warning", "tiny_network", table.file, message, remedy, "x"))

@@ -6,8 +6,10 @@ from fapflow.findings import Findings
 from fapflow.interference.sector_ids import unknown_sectors
 from fapflow.network.antennas import OMNI_DEG
 from fapflow.network.bsic_notation import notation_of, with_decimal_bsic, with_whole_bsics
+from fapflow.network.grid import warn_of_mixed_positions, with_degrees_from_grid, with_true_azimuths
 from fapflow.network.inventory import is_wide
 from fapflow.radio.channels import parse_channels
+from fapflow.radio.crs import crs_of
 from fapflow.settings import Settings
 from fapflow.tables.table import Table
 from fapflow.tables.validation import validated
@@ -34,6 +36,8 @@ def read_sectors(table: Table, settings: Settings, findings: Findings) -> pl.Dat
         message = f"a sector has only one of {pair[0]} and {pair[1]}, so it has no position"
         shown = halves.select("row", "sector_id", *pair)
         findings.add("warning", "half_a_position", table.file, shown, message, "Give both, or neither.")
+    if settings.crs:
+        rows = with_degrees_from_grid(rows, table, crs_of(settings.crs), findings)
     return rows.drop("is_valid").unique("sector_id", keep="first", maintain_order=True)
 
 
@@ -89,7 +93,13 @@ def merge_sectors(own: pl.DataFrame, listed: pl.DataFrame, file: str, findings: 
     )
 
 
-def with_omnis(sectors: pl.DataFrame) -> pl.DataFrame:
+def as_they_stand(sectors: pl.DataFrame, file: str, settings: Settings, findings: Findings) -> pl.DataFrame:
+    """`Network.sectors`, once every table has added what it knows of places and directions."""
+    warn_of_mixed_positions(sectors, file, findings)
+    return with_true_azimuths(_with_omnis(sectors.select(SECTOR_COLUMNS)), settings)
+
+
+def _with_omnis(sectors: pl.DataFrame) -> pl.DataFrame:
     """An omni points nowhere, whatever its row gives as its azimuth."""
     is_omni = pl.col("beamwidth_deg").eq_missing(OMNI_DEG)
     return sectors.with_columns(pl.when(~is_omni).then("azimuth_deg"))

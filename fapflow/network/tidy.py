@@ -7,6 +7,7 @@ import polars as pl
 from fapflow.findings import Finding, Findings
 from fapflow.interference.per_cent import with_unsigned_per_cent
 from fapflow.network.antennas import with_antennas
+from fapflow.network.grid import warn_of_idle_settings
 from fapflow.network.guesses import with_sure_pairs, without_wrong_guesses
 from fapflow.network.keys import SectorNames, with_one, without_scopes
 from fapflow.network.layouts import ANTENNA_COLUMNS
@@ -74,10 +75,11 @@ def tidy(given: Tables, settings: Settings, findings: Findings) -> Tables:
         trxs = _with_sites_filled(
             in_shape(with_cell_types(_whole_rows(less_neighbours(trxs))), findings), findings
         )
-        tidied.trxs = with_antennas(with_plain_positions(trxs, findings), findings)
+        tidied.trxs = with_antennas(with_plain_positions(trxs, findings, settings.crs), findings)
     if sectors:
         sectors = _with_sites_filled(_whole_rows(less_neighbours(sectors)), findings)
-        tidied.sectors = with_antennas(with_plain_positions(sectors, findings), findings)
+        tidied.sectors = with_antennas(with_plain_positions(sectors, findings, settings.crs), findings)
+    warn_of_idle_settings([table for table in (tidied.trxs, tidied.sectors) if table], settings, findings)
     if relations:
         listed, relations = len(tidied.neighbours), less_neighbours(relations)
         if "neighbour_id" in relations:

@@ -16,6 +16,7 @@ from fapflow.network.network import Network
 from fapflow.planning.colouring import CONFLICT, NO_BSIC, Colouring, complete, keep_what_is_fine
 from fapflow.radio.bsic import BCCS, BSICS
 from fapflow.radio.hopping import per_channel
+from fapflow.radio.places import metres_of
 from fapflow_schemas.limits import MAX_CHANNEL
 
 # A co-channel interferer is strong from this probability of a C/I below the threshold.
@@ -117,15 +118,8 @@ def _nearness(beacons: pl.DataFrame, places: npt.NDArray[np.float64]) -> csr_arr
 def _places(network: Network, heard: pl.DataFrame) -> npt.NDArray[np.float64]:
     """Coordinates for every sector: its position or, unless all have one, its hops from a few landmarks."""
     count = network.sectors.height
-    latitude, longitude = pl.col("latitude").radians(), pl.col("longitude").radians()
-    on_globe = {
-        "x": latitude.cos() * longitude.cos(),
-        "y": latitude.cos() * longitude.sin(),
-        "z": latitude.sin(),
-    }
-    for positions in network.sectors.select(**on_globe), network.sectors.select("x", "y"):
-        if positions.drop_nulls().height == count:
-            return positions.to_numpy()
+    if not np.isnan(points := metres_of(network.sectors)[0]).any():
+        return points
     graph = _matrix(np.ones(heard.height), heard["heard_in"].to_numpy(), heard["sector"].to_numpy(), count)
     _, island = connected_components(graph, directed=False)
     last_of_island = np.cumsum(np.bincount(island)) - 1

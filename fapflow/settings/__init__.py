@@ -1,8 +1,9 @@
 """The contents of `network.toml`."""
 
-from typing import Annotated, Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from fapflow.settings.bsic import BsicSettings
 from fapflow.settings.hopping import HoppingSettings
@@ -24,6 +25,28 @@ def _codec(name: str) -> str:
     return name
 
 
+def _as_code(value: Any) -> Any:
+    """A bare number is an EPSG code."""
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        return value
+    text = str(value).strip()
+    code = re.fullmatch(r"(?i)(?:epsg[ :]*)?([0-9]+)", text)
+    return f"EPSG:{code[1]}" if code else text
+
+
+def _known_crs(text: str) -> str:
+    # Imported here, so that settings with no crs are read without numpy.
+    from fapflow.radio.crs import crs_of
+
+    crs_of(text)
+    return text
+
+
+def _is_unset(value: object) -> bool:
+    """Such a key is not recorded, so that networks without it keep their hashes and files."""
+    return value is None
+
+
 class ValidationSettings(Section):
     on_invalid: Literal["stop", "set_aside"] = "stop"
 
@@ -37,6 +60,12 @@ class Settings(SectionWithHopping):
     blocked_channels: ChannelList = ()
     # For text files that are not Unicode. Unset: guess the code page, with a warning.
     encoding: Annotated[str, AfterValidator(_codec)] | None = None
+    # What x and y are in. Unset: metres on a plane that is nowhere in particular.
+    crs: Annotated[str, AfterValidator(_known_crs), BeforeValidator(_as_code)] | None = Field(
+        default=None, exclude_if=_is_unset
+    )
+    # What azimuths are counted from, where there is a crs. Unset: true north.
+    north: Literal["true", "grid"] | None = Field(default=None, exclude_if=_is_unset)
     columns: dict[str, str] = Field(default_factory=dict, max_length=1000)
     model: ModelSettings = Field(default_factory=ModelSettings)
     separation: SeparationSettings = Field(default_factory=SeparationSettings)

@@ -71,11 +71,7 @@ class Cells:
 
 def cells_of(trxs: pl.DataFrame, sectors: pl.DataFrame, relations: pl.DataFrame) -> Cells:
     count = sectors.height
-    # A sector with no position stands where its site does.
-    place = pl.col("latitude", "longitude", "x", "y")
-    metres, east, north = metres_of(
-        sectors.with_columns(place.fill_null(place.drop_nulls().first().over("site_id")))
-    )
+    metres, east, north = metres_of(sectors)
     is_indoor = pl.col("indoor").fill_null(False)
 
     def usual(column: str, otherwise: float) -> pl.Expr:
