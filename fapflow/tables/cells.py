@@ -13,7 +13,7 @@ _NO_VALUE = [*map(str.lower, NO_ID), "none", "na"]
 FORMULA_ERRORS = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"]
 _YES = ["true", "yes", "y", "t", "on", "x", "1", "1.0", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"]
 _NO = ["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux", "non", "falso"]
-_PADDING = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
+PADDING = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
 # One mark before exactly three digits: 1,234 is a thousand and more in London, and under 2 in Paris.
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 # Each thousands separator, and the ending that leaves no doubt that it is one.
@@ -25,7 +25,7 @@ ListParser = Callable[[str], Sequence[int]]
 
 def trimmed(cell: pl.Expr) -> pl.Expr:
     """Text without its padding, and null where nothing is left."""
-    return cell.str.strip_chars(_PADDING).replace("", None)
+    return cell.str.strip_chars(PADDING).replace("", None)
 
 
 def _number(cell: pl.Expr) -> pl.Expr:

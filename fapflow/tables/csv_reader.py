@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from fapflow.findings import Findings, InputError, input_error
-from fapflow.tables.cells import trimmed
+from fapflow.tables.cells import PADDING, trimmed
 from fapflow.tables.csv_writer import unescaped
 from fapflow.tables.headers import Layout
 from fapflow.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, check_limit, check_rectangle
@@ -57,9 +57,22 @@ def empty_file(file: str) -> InputError:
     return input_error("empty_file", file, "the file is empty", "Export it again, with a header row.")
 
 
+def _body_start(text: str, dialect: Dialect) -> int:
+    start = 0
+    for _ in range(dialect.header_line):
+        start = text.find("\n", start) + 1 or len(text)
+    return start
+
+
+def may_be_padded(text: str, dialect: Dialect) -> bool:
+    """False if no cell below the header can have padding. Trimming them all takes longer than reading."""
+    start, marks = _body_start(text, dialect), {*PADDING, '"'} - {dialect.separator, "\n"}
+    return any(text.find(mark, start) >= 0 for mark in marks)
+
+
 def read_cells(text: str, file: str, dialect: Dialect, wanted: list[int]) -> pl.DataFrame:
     """The rows below the header: `row`, then the `wanted` columns as text, named by their index."""
-    body = "".join(text.split("\n", dialect.header_line)[dialect.header_line :])
+    body = text[_body_start(text, dialect) :]
     lines = body.count("\n") + (not body.endswith("\n"))
     check_limit(file, lines, MAX_ROWS, "rows")
     check_rectangle(file, lines * len(dialect.header), len(body) // 10)
@@ -69,14 +82,15 @@ def read_cells(text: str, file: str, dialect: Dialect, wanted: list[int]) -> pl.
     if not body.endswith("\n"):
         _check_last_row(body, file, dialect, cells.height)
     # Looking for guards in every cell would take half of the time.
-    if '="' in body or "'" in body:
+    if ('"' in body and '="' in body) or "'" in body:
         cells = cells.with_columns(unescaped(trimmed(pl.all())))
     return cells.with_row_index("row", dialect.header_row + 1)
 
 
 def _split_plain(body: str, dialect: Dialect, lines: int, wanted: list[int]) -> pl.DataFrame | None:
     """Fast, for files with one row per line and no surplus cells. None for the others."""
-    if ' "' in body:
+    # One character is found many times as fast as two.
+    if '"' in body and ' "' in body:
         return None
     names = [str(index) for index in range(len(dialect.header))]
     # The header comes first so that it, and not the first row, sets the width.

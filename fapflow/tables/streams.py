@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from fapflow.findings import Findings
-from fapflow.tables.csv_reader import empty_file, read_cells, sniff
+from fapflow.tables.csv_reader import empty_file, may_be_padded, read_cells, sniff
 from fapflow.tables.headers import Layout
 from fapflow.tables.parquet_reader import check_unpacked_size, opened
 from fapflow.tables.table import Table, frame_table, named_table, read_table
@@ -83,8 +83,8 @@ def _stream_csv(blocks: Iterator[str], file: str, layout: Layout, findings: Find
             row = dialect.header_row - dialect.header_line + text.count("\n", 0, text.index("\0")) + 1
             raise damaged(file, f"row {row} holds zero bytes")
         cells = read_cells(text, file, dialect, sorted({column.index for column in columns}))
+        yield named_table(cells, file, columns, layout, may_be_padded(text, dialect))
         dialect = replace(dialect, header_row=dialect.header_row + cells.height, header_line=0)
-        yield named_table(cells, file, columns, layout)
 
 
 def _whole_rows(blocks: Iterator[str]) -> Iterator[str]:

@@ -8,7 +8,7 @@ import polars as pl
 
 from fapflow.findings import Findings, input_error
 from fapflow.tables.cells import as_numbers, as_text, has_value, trimmed
-from fapflow.tables.csv_reader import empty_file, read_cells, sniff
+from fapflow.tables.csv_reader import empty_file, may_be_padded, read_cells, sniff
 from fapflow.tables.grids import as_pairs, is_grid, without_totals
 from fapflow.tables.headers import Cells, Layout, spelling_key
 from fapflow.tables.limits import MAX_CELL_CHARACTERS
@@ -83,6 +83,7 @@ def read_table(
     if suffix == ".parquet":
         return frame_table(read_parquet(path, file, layout), file, layout, findings, reading)
     header: Cells
+    is_padded = True
     if suffix == ".xlsx":
         reading.sheet, sheet, index = read_sheet(path, file, layout)
         header, cells = sheet.row(index), sheet.with_row_index("row", 1).slice(index + 1)
@@ -95,7 +96,9 @@ def read_table(
             # A wrong header explains more than the ragged rows that follow from it.
             _match(header, file, layout, findings, reading)
         cells = read_cells(text, file, dialect, list(range(len(header))))
-    table = _table(header, cells, file, layout, findings, reading)
+        is_padded = may_be_padded(text, dialect)
+        del text
+    table = _table(header, cells, file, layout, findings, reading, is_padded)
     if suffix == ".xlsx":
         _warn_of_dates(table, findings)
     return table
@@ -122,7 +125,13 @@ def _match(header: Cells, file: str, layout: Layout, findings: Findings, reading
 
 
 def _table(
-    header: Cells, cells: pl.DataFrame, file: str, layout: Layout, findings: Findings, reading: Reading
+    header: Cells,
+    cells: pl.DataFrame,
+    file: str,
+    layout: Layout,
+    findings: Findings,
+    reading: Reading,
+    is_padded: bool = True,
 ) -> Table:
     if layout.grid and not layout.fit(header)[0] and is_grid(header, cells):
         cells, reading.columns = as_pairs(header, cells, file, layout, findings)
@@ -133,7 +142,7 @@ def _table(
     for column in (column for column in reading.columns if not column.name):
         column.sample = _sample(cells[str(column.index)])
     reading.columns = [column for column in reading.columns if column.header or column.sample]
-    table = named_table(cells, file, [column for column in reading.columns if column.name], layout)
+    table = named_table(cells, file, [column for column in reading.columns if column.name], layout, is_padded)
     reading.rows = table.rows.height
     return replace(table, reading=reading)
 
@@ -143,12 +152,14 @@ def _sample(cells: pl.Series) -> tuple[str, ...]:
     return tuple(first.filter(has_value(first) & (first != "")).head(_SAMPLE_VALUES))
 
 
-def named_table(cells: pl.DataFrame, file: str, columns: Sequence[Column], layout: Layout) -> Table:
+def named_table(
+    cells: pl.DataFrame, file: str, columns: Sequence[Column], layout: Layout, is_padded: bool = True
+) -> Table:
     """The table that `cells` hold: `row`, and columns named by their index in the header."""
     named = {str(column.name): column for column in columns}
     rows = cells.select(pl.col("row").cast(pl.Int64), **{name: str(c.index) for name, c in named.items()})
     _check_lengths(rows, named, file)
-    rows = rows.with_columns(trimmed(pl.col(pl.String)))
+    rows = rows.with_columns(trimmed(pl.col(pl.String)) if is_padded else pl.col(pl.String).replace("", None))
     keep = pl.any_horizontal(pl.exclude("row").is_not_null())
     if all(rows.schema[name] == pl.String for name in named):
         # Exports repeat the header on each page, and so do files that were joined end to end.

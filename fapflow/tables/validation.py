@@ -153,8 +153,15 @@ def _with_thousands(
 
 
 def _repeats(rows: pl.DataFrame, key: list[str]) -> list[Fault]:
-    if not key or not (is_repeated := rows.select(key).is_duplicated()).any():
+    if not key:
         return []
+    # Rows with different hashes differ. Comparing millions of texts themselves would take a gigabyte.
+    hashes = rows.select(key).hash_rows()
+    if hashes.n_unique() == rows.height:
+        return []
+    ordered = hashes.sort()
+    is_repeated = hashes.is_in(ordered.filter(ordered == ordered.shift()).implode())
+    is_repeated.scatter(is_repeated.arg_true(), rows.select(key).filter(is_repeated).is_duplicated())
     is_repeated &= rows.select(pl.all_horizontal(pl.col(key).is_not_null())).to_series()
     if len(key) > 1:
         message, remedy = (
