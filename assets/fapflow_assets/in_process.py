@@ -14,7 +14,6 @@ from fapflow_assets.matrices import predicted_interference, sector_matrix
 from fapflow_assets.plans import plan
 from fapflow_assets.resources import PARTITIONS, RunInputs, SearchControl
 from fapflow_assets.runs import InputFailure
-from fapflow_assets.storage import parquet_io_manager
 from fapflow_assets.tables import read_tables
 
 _KEY = "network"
@@ -46,7 +45,8 @@ def materialize_plan(network: Network, config: PlanConfig, control: SearchContro
             "inputs": RunInputs(Path(storage), networks={_KEY: network}),
             "control": control,
             "publisher": handover,
-            "io_manager": parquet_io_manager(Path(storage)),
+            # Nobody would read a stored table, and a national network's take seconds to write.
+            "io_manager": dg.InMemoryIOManager(),
         }
         try:
             dg.materialize(
@@ -61,9 +61,9 @@ def materialize_plan(network: Network, config: PlanConfig, control: SearchContro
             )
         except InputFailure as failure:
             raise failure.error from None
-        except dg.Failure as failure:
-            # A plan that breaks a rule fails the run too. Before there is a plan, only storage can fail.
+        except dg.Failure:
+            # A plan that breaks a rule fails the run too.
             if handover.proposal is None:
-                raise OSError(failure.description) from None
+                raise
     assert handover.proposal is not None
     return handover.proposal
