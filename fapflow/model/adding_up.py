@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapflow.model.clashes import clashes
-from fapflow.model.matrix import sector_ids
-from fapflow.model.prepared import Prepared
+from fapflow.model.prepared import Prepared, once
 from fapflow.radio.c_over_i import adding_up, probability_below
 
 # What a plan gains from the errors of the matrix that it was fitted to, as a share of the guessed harm.
@@ -48,31 +47,29 @@ def _any(chance: pl.Expr, load: pl.Expr) -> pl.Expr:
     return 1 - (-chance.clip(upper_bound=1) * load).log1p().sum().exp()
 
 
+@once
+def _steady_matrix(prepared: Prepared) -> pl.DataFrame:
+    """The steady pairs, with their mean and deviation, as a matrix in which each interferes for certain."""
+    table, given = prepared.network.interference, prepared.given_matrix
+    mean, std = pl.col("mean_db"), pl.col("std_db")
+    is_steady = (
+        pl.col("co_probability").is_null() & (pl.col("weight") >= 1) & (std < STEADY_DB) & (mean.abs() < 100)
+    )
+    rows = table.with_columns(given["victim"], given["interferer"]).filter(is_steady)
+    certain = dict.fromkeys(given.drop("victim", "interferer").columns, 1.0)
+    return rows.select("victim", "interferer", mean, std, **certain)
+
+
 def _by_power(prepared: Prepared, plan: pl.DataFrame) -> pl.DataFrame:
     """Steady interferers that never reach the threshold alone may always do so together.
 
     That shows in the rows whose mean and deviation hold for the whole sector. The sum of their powers is
     taken as lognormal with the same mean and variance (Fenton and Wilkinson).
     """
-    network, model = prepared.network, prepared.network.settings.model
-    mean, std = pl.col("mean_db"), pl.col("std_db")
-    is_steady = (
-        pl.col("co_probability").is_null() & (pl.col("weight") >= 1) & (std < STEADY_DB) & (mean.abs() < 100)
-    )
-    rows = network.interference.filter(is_steady)
-    if rows.is_empty():
+    model, matrix = prepared.network.settings.model, _steady_matrix(prepared)
+    if matrix.is_empty():
         return pl.DataFrame(schema={"trx": pl.UInt32, "by_power": pl.Float64})
-    certain = dict.fromkeys(
-        [
-            "weight",
-            "co_probability",
-            "adjacent_probability",
-            "bcch_co_probability",
-            "bcch_adjacent_probability",
-        ],
-        1.0,
-    )
-    matrix = rows.select(pl.col("victim", "interferer").cast(sector_ids(network)), mean, std, **certain)
+    mean, std = pl.col("mean_db"), pl.col("std_db")
     spread = (std * _LOG_PER_DB) ** 2
     power = (
         pl.col("load")

@@ -1,7 +1,9 @@
 """Sectors that a mobile or a base station cannot tell apart, as they have one BSIC on one channel."""
 
+import numpy as np
 import polars as pl
 
+from fapflow.interference.live import handovers
 from fapflow.model.matrix import sector_ids
 from fapflow.model.prepared import Prepared, once
 from fapflow.network.network import Network
@@ -27,27 +29,36 @@ def nccs_for_new_bsics(network: Network) -> list[int]:
 @once
 def heard_sectors(prepared: Prepared) -> pl.DataFrame:
     """What a mobile in each sector can hear: heard_in, sector_id and listed (the sector itself or a
-    handover neighbour in either direction, and not just an interferer). A pair may occur twice.
+    handover neighbour in either direction, and not just an interferer). There is one row per pair.
 
-    The ids have the type `sector_ids`.
+    Sectors are rows of `network.sectors`.
     """
     network = prepared.network
-    handovers, ids = network.relations.filter("handover"), sector_ids(network)
+    count, neighbours = network.sectors.height, handovers(network.relations, network.sectors)
     # A row with a C/I was heard, however weakly. One with only zeros says that it was not.
     probability = pl.max_horizontal("co_probability", "adjacent_probability")
-    interferers = network.interference.filter(pl.col("mean_db").is_not_null() | (probability > 0))
-    return pl.concat(
-        table.select(
-            heard_in=pl.col(where).cast(ids),
-            sector_id=pl.col(who).cast(ids),
-            listed=pl.repeat(listed, pl.len()),
-        )
-        for table, where, who, listed in [
-            (network.sectors, "sector_id", "sector_id", True),
-            (handovers, "sector_id", "neighbour_id", True),
-            (handovers, "neighbour_id", "sector_id", True),
-            (interferers, "victim", "interferer", False),
+    is_heard = network.interference.select(pl.col("mean_db").is_not_null() | (probability > 0)).to_series()
+    interferers = prepared.given_matrix.select(pl.col("victim", "interferer").to_physical()).filter(is_heard)
+    itself = np.arange(count)
+    # As single numbers, which sort fast, with the listed one of a repeated pair first.
+    numbers = [
+        2 * (np.asarray(where, np.int64) * count + np.asarray(who)) + (not listed)
+        for where, who, listed in [
+            (itself, itself, True),
+            (neighbours["victim"], neighbours["interferer"], True),
+            (neighbours["interferer"], neighbours["victim"], True),
+            (interferers["victim"], interferers["interferer"], False),
         ]
+    ]
+    pair = pl.col("number") // 2
+    return (
+        pl.DataFrame({"number": np.sort(np.concatenate(numbers), kind="stable")})
+        .filter(pair.diff().ne_missing(0))
+        .select(
+            heard_in=(pair // count).cast(pl.Int32),
+            sector_id=(pair % count).cast(pl.Int32),
+            listed=pl.col("number") % 2 == 0,
+        )
     )
 
 
@@ -108,14 +119,19 @@ def bsic_conflicts(prepared: Prepared, plan: pl.DataFrame) -> pl.DataFrame:
 
 
 def _heard_alike(prepared: Prepared, beacons: pl.DataFrame) -> pl.DataFrame:
-    known = beacons.cast({"sector_id": sector_ids(prepared.network)})
-    heard = heard_sectors(prepared).join(known, on="sector_id")
+    ids = prepared.network.sectors["sector_id"]
+    known = beacons.with_columns(pl.col("sector_id").cast(sector_ids(prepared.network)).to_physical())
+    heard, codes = heard_sectors(prepared), np.full(len(ids), -1)
+    codes[known["sector_id"].to_numpy()] = known["channel"] * BSICS + known["bsic"] % BSICS
     # As one number, because finding the few repeats among millions of rows is most of the work.
-    place_and_code = (
-        pl.col("heard_in").to_physical().cast(pl.Int64) * (MAX_CHANNEL + 1) + pl.col("channel")
-    ) * BSICS + pl.col("bsic")
-    heard = heard.filter(place_and_code.is_duplicated()).cast({"heard_in": pl.String, "sector_id": pl.String})
-    heard = heard.group_by(pl.exclude("listed")).agg(pl.col("listed").any())
+    code = codes[heard["sector_id"].to_numpy()]
+    place_and_code = heard["heard_in"].to_numpy().astype(np.int64) * ((MAX_CHANNEL + 1) * BSICS) + code
+    # The stable sort profits from the order that the places already have.
+    ordered = np.sort(place_and_code[code >= 0], kind="stable")
+    repeats = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
+    heard = heard.filter(pl.Series(place_and_code).is_in(repeats.implode()))
+    heard = heard.join(known.cast({"sector_id": pl.Int32}), on="sector_id")
+    heard = heard.with_columns(ids.gather(heard[name]).alias(name) for name in ("heard_in", "sector_id"))
     heard_in, one, other = pl.col("heard_in"), pl.col("sector_id"), pl.col("sector_id_right")
     return (
         heard.join(heard, on=["heard_in", "channel", "bsic"])

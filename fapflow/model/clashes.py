@@ -2,11 +2,16 @@
 
 import polars as pl
 
+from fapflow.model.close_pairs import close_pairs
 from fapflow.model.collisions import collisions
 from fapflow.model.plan import has_live_channels, live_plan, on_air
 from fapflow.model.prepared import Prepared, once
-from fapflow.radio.hopping import has_hopping
+from fapflow.radio.hopping import HOPS, has_hopping
 
+_READ = (
+    *("victim", "interferer", "weight"),
+    *(f"{role}{kind}_probability" for role in ("", "bcch_") for kind in ("co", "adjacent")),
+)
 _PASSED_ON = ("doubt", "trust", "mean_db", "std_db", "share")
 
 
@@ -19,7 +24,12 @@ def clashes(prepared: Prepared, plan: pl.DataFrame, matrix: pl.DataFrame) -> pl.
     The matrix's doubt, trust, mean_db and std_db are passed on, where it has them.
     With hopping, a pair may have a row of each kind, with its share of the frames, which load includes.
     """
-    pairs = (collisions if has_hopping(plan) else _on_fixed_channels)(prepared, plan, matrix)
+    matrix = matrix.select(pl.selectors.by_name(*_READ, *_PASSED_ON, require_all=False))
+    # A fixed order makes the sums repeatable to the last bit.
+    if has_hopping(plan):
+        pairs = collisions(prepared, plan, matrix).sort("trx", "other_trx", "is_adjacent")
+    else:
+        pairs = _on_fixed_channels(prepared, plan, matrix)
 
     def for_role(column: str) -> pl.Expr:
         return pl.when("is_bcch").then(f"bcch_{column}").otherwise(column)
@@ -37,21 +47,20 @@ def clashes(prepared: Prepared, plan: pl.DataFrame, matrix: pl.DataFrame) -> pl.
             interference=scale * probability * pl.col("victim_weight") * pl.col("load"),
         )
         .filter(pl.col("probability") > 0)
-        # A fixed order makes the sums repeatable to the last bit.
-        .sort("trx", "other_trx", "is_adjacent")
+        .set_sorted("trx")
     )
 
 
 def _on_fixed_channels(prepared: Prepared, plan: pl.DataFrame, matrix: pl.DataFrame) -> pl.DataFrame:
-    # Eager on purpose: the query optimiser would join on position first, which pairs all TRXs.
-    trxs = on_air(prepared, plan)
-    reach = (
-        trxs.select(interferer="sector", other_trx="trx", load="load", position="position")
-        .join(pl.DataFrame({"offset": [-1, 0, 1]}, {"offset": pl.Int32}), how="cross")
-        .with_columns(pl.col("position") + pl.col("offset"), is_adjacent=pl.col("offset") != 0)
+    trxs, sectors = on_air(prepared, plan), matrix.select(pl.col("victim", "interferer").to_physical())
+    pair, one, other = close_pairs(trxs["sector"].to_physical(), trxs["position"], sectors, reach=1)
+    victims = trxs.select("trx", "is_bcch", "victim_weight", "position")[one]
+    interferers = trxs.select("load", other_trx="trx", other_position="position")[other]
+    return matrix[pair].with_columns(
+        *victims.drop("position"),
+        *interferers.drop("other_position"),
+        is_adjacent=victims["position"] != interferers["other_position"],
     )
-    victims = trxs.select("trx", "is_bcch", "victim_weight", "position", victim="sector")
-    return matrix.join(victims, on="victim").join(reach, on=["interferer", "position"])
 
 
 @once
@@ -60,5 +69,17 @@ def live_clashes(prepared: Prepared) -> pl.DataFrame:
 
 
 def plan_clashes(prepared: Prepared, plan: pl.DataFrame) -> pl.DataFrame:
-    """`clashes` by the matrix that the search uses."""
-    return live_clashes(prepared) if has_live_channels(plan) else clashes(prepared, plan, prepared.matrix)
+    """`clashes` by the matrix that the search uses.
+
+    The last plan's are kept, because its evaluation, its forecast and its report all ask for them.
+    """
+    if has_live_channels(plan):
+        return live_clashes(prepared)
+    channels = plan.select(pl.selectors.by_name("channel", *HOPS, require_all=False))
+    last = prepared.known.pop("last_clashes", None)
+    if last is None or not channels.equals(last[0]):
+        # Freed first: a national network's take hundreds of megabytes.
+        del last
+        last = channels, clashes(prepared, plan, prepared.matrix)
+    prepared.known["last_clashes"] = last
+    return last[1]

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from fapflow.arrays import Int64s
 from fapflow.model.prepared import Prepared
+from fapflow.model.rules import layer
 from fapflow.radio.channels import position
 from fapflow_schemas.limits import MAX_CHANNEL
 
@@ -45,11 +46,6 @@ def demand_of(prepared: Prepared) -> Demand:
     channels = np.flatnonzero(in_pool.any(axis=0))
     channels = channels[np.argsort(position(channels))]
     allowed = in_pool[:, channels][groups["pool"].to_numpy()]
-
-    def layer(side: str = "") -> pl.Expr:
-        # An Enum's physical type is only just wide enough for the number of sectors.
-        sector = pl.col(f"{side}sector").to_physical().cast(pl.Int64)
-        return (2 * sector + pl.col(f"{side}is_bcch")).alias(f"{side}layer")
 
     rules = prepared.separations.select(layer(), layer("other_"), "separation")
     rules = rules.join(groups.select(layer(), "group"), on="layer")

@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from fapflow.model.adding_up import spoiled_shares
 from fapflow.model.clashes import live_clashes, plan_clashes
 from fapflow.model.plan import has_live_channels, live_plan
-from fapflow.model.prepared import Prepared
+from fapflow.model.prepared import Prepared, once
 
 MAIN_INTERFERERS = 3
 
@@ -39,9 +41,7 @@ class Qos:
 def predict_qos(prepared: Prepared, plan: pl.DataFrame) -> Qos:
     """All figures for `plan`, a `plan_table`."""
     pairs = plan_clashes(prepared, plan)
-    trxs = live = trx_qos(prepared, plan, pairs)
-    if not has_live_channels(plan):
-        live = trx_qos(prepared, live_plan(prepared.network), live_clashes(prepared))
+    trxs, live = trx_qos(prepared, plan, pairs), _live_qos(prepared)
     trxs = trxs.hstack(live.select(pl.col("channel", *_FIGURES).name.prefix("previous_")))
     sectors = trxs.group_by("sector_id").agg(
         pl.len().cast(pl.Int32).alias("trxs"),
@@ -49,10 +49,11 @@ def predict_qos(prepared: Prepared, plan: pl.DataFrame) -> Qos:
         # A sector's TRXs carry equal traffic.
         pl.col("below_threshold", "previous_below_threshold").mean(),
     )
+    main = _main_interferers(pairs, prepared.network.sectors["sector_id"])
     sectors = (
         prepared.network.sectors.select("sector_id", "site_id", "traffic_erl")
         .join(sectors, on="sector_id", maintain_order="left")
-        .join(_main_interferers(pairs), on="sector_id", how="left", maintain_order="left")
+        .join(main, on="sector_id", how="left", maintain_order="left")
         .with_columns(pl.col("main_interferers", "main_interferer_shares").fill_null([]))
     )
     share, predicted = _overall(trxs), _predicted_share(prepared, pairs)
@@ -87,7 +88,17 @@ def _range(prepared: Prepared, share: float, predicted_share: float) -> tuple[fl
 def trx_qos(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame | None = None) -> pl.DataFrame:
     """One row per TRX: trx_id, sector_id, role, traffic_erl, channel, then the interference that it
     suffers and below_threshold, both null with no channel. `pairs` is the plan's `clashes`, if at hand."""
-    pairs = plan_clashes(prepared, plan) if pairs is None else pairs
+    if has_live_channels(plan):
+        return _live_qos(prepared)
+    return _trx_qos(prepared, plan, plan_clashes(prepared, plan) if pairs is None else pairs)
+
+
+@once
+def _live_qos(prepared: Prepared) -> pl.DataFrame:
+    return _trx_qos(prepared, live_plan(prepared.network), live_clashes(prepared))
+
+
+def _trx_qos(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
     suffered = pairs.group_by("trx").agg(pl.col("interference").sum())
     suffered = suffered.join(spoiled_shares(prepared, plan, pairs), on="trx", how="full", coalesce=True)
     return (
@@ -117,17 +128,24 @@ def _total(name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()).alias(name)
 
 
-def _main_interferers(pairs: pl.DataFrame) -> pl.DataFrame:
+def _main_interferers(pairs: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
     """Per sector that suffers: the sectors that cause most of its interference, and the share of each."""
-    interference = pl.col("interference")
-    return (
-        pairs.filter(interference > 0)
-        .group_by("victim", "interferer")
-        .agg(interference.sum())
-        .sort("victim", "interference", "interferer", descending=[False, True, False])
-        .group_by(sector_id=pl.col("victim").cast(pl.String))
-        .agg(
-            main_interferers=pl.col("interferer").cast(pl.String).head(MAIN_INTERFERERS),
-            main_interferer_shares=(interference / interference.sum()).head(MAIN_INTERFERERS),
-        )
-    )
+    ends = tuple(pairs[name].to_physical().cast(pl.Int32).to_numpy() for name in ("victim", "interferer"))
+    harm = csr_array((pairs["interference"].fill_nan(0).to_numpy(), ends), (len(ids), len(ids)))
+    totals, ranks = harm.sum(axis=1), []
+    # Taking the largest few times over is far quicker than sorting them all.
+    for _ in range(MAIN_INTERFERERS):
+        harm.eliminate_zeros()
+        sizes = np.diff(harm.indptr)
+        victims = np.flatnonzero(sizes)
+        starts = harm.indptr[victims]
+        largest = np.flatnonzero(harm.data == np.maximum.reduceat(harm.data, starts).repeat(sizes[victims]))
+        main = largest[np.searchsorted(largest, starts)]
+        columns = {
+            "sector_id": ids.gather(victims),
+            "main_interferers": ids.gather(harm.indices[main]),
+            "main_interferer_shares": pl.Series(harm.data[main]) / totals[victims],
+        }
+        ranks.append(pl.DataFrame(columns))
+        harm.data[main] = 0
+    return pl.concat(ranks).group_by("sector_id").agg(pl.all())

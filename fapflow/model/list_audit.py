@@ -2,13 +2,21 @@
 
 import polars as pl
 
-from fapflow.model.prepared import Prepared
+from fapflow.model.prepared import Prepared, once
 from fapflow.radio.bands import are_arfcns, band_of
 from fapflow.radio.channels import format_channels
 from fapflow.radio.frequency_lists import RANGE_1024, list_room
 
 LIST = ["sector_id", "message", "band"]
 HAS_BIT_MAP_0 = pl.col("message").first() != "SI2ter"
+
+
+@once
+def _crowded(prepared: Prepared) -> tuple[pl.Series, pl.DataFrame]:
+    """The sectors with enough TRXs for a long list, and the handovers of those with enough neighbours."""
+    network, is_many = prepared.network, pl.len().over("sector_id") > RANGE_1024.room
+    handovers = network.relations.filter("handover", network.settings.model.check_neighbour_lists)
+    return network.trxs.filter(is_many)["sector_id"], handovers.filter(is_many)
 
 
 def long_lists(prepared: Prepared, channels: pl.Series) -> pl.DataFrame:
@@ -21,8 +29,8 @@ def long_lists(prepared: Prepared, channels: pl.Series) -> pl.DataFrame:
     network = prepared.network
     trxs = network.trxs.select("sector_id", "role", band=band_of(pl.lit(channels))).with_row_index("trx")
     trxs = trxs.drop_nulls("band")
-    bcchs = trxs.filter(role="BCCH")
-    handovers = network.relations.filter("handover", network.settings.model.check_neighbour_lists)
+    bcchs, (own, handovers) = trxs.filter(role="BCCH"), _crowded(prepared)
+    trxs = trxs.filter(pl.col("sector_id").is_in(own.implode()))
     neighbours = (
         handovers.join(bcchs.select("sector_id", "band"), on="sector_id")
         .join(bcchs.select("trx", neighbour_id="sector_id", theirs="band"), on="neighbour_id")
@@ -65,7 +73,8 @@ def unfit_lists(prepared: Prepared, channels: pl.Series) -> pl.DataFrame:
         f"{message} has room for {room} channels this far apart, not {len(listed)}: {format_channels(listed)}"
         for message, listed, room in unfit.select("message", "listed", "room").iter_rows()
     ]
-    carriers = trxs.sort(pl.col("role") != "BCCH", "trx").unique("sector_id", keep="first")
+    carriers = trxs.filter(pl.col("sector_id").is_in(unfit["sector_id"].implode()))
+    carriers = carriers.sort(pl.col("role") != "BCCH", "trx").unique("sector_id", keep="first")
     return unfit.select(
         "sector_id",
         "locked",

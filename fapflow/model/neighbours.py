@@ -5,6 +5,7 @@ Sectors are rows of `network.sectors`. A sector is the victim, and the cell that
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from fapflow.interference.live import handovers, live_bcchs
@@ -67,15 +68,13 @@ def audit_neighbours(prepared: Prepared) -> NeighbourAudit:
         interferer=pl.int_range(pl.len(), dtype=pl.Int32),
         bcch=live_bcchs(network.trxs, network.sectors),
     )
-    listed, given = (
-        handovers(network.relations, network.sectors),
-        _given(prepared).join(live, on="interferer"),
-    )
+    listed, given = handovers(network.relations, network.sectors), _given(prepared)
+    given = given.hstack(live.drop("interferer")[given["interferer"]])
     measured = given.filter(pl.col("samples") > 0)
     # With no relations at all, every cell would seem to be missing.
     candidates, defined = measured if listed.height else measured.clear(), listed
     heard = given.filter((pl.col("samples") > 0) | (pl.col("share") > 0))
-    listening = _listening(given, live, listed)
+    scanned = _NO_ROWS
     if recorded:
         named = recorded.heard.cast({"bcch": pl.Int32, "bsic": pl.Int32}).rename(
             {"co_probability": "share", "scanned_reports": "reports"}
@@ -88,11 +87,13 @@ def audit_neighbours(prepared: Prepared) -> NeighbourAudit:
             on=["victim", "bcch"],
         )
         # A recording knows a cell only by its BSIC.
-        listening = _stacked(listening, scanned.drop_nulls("bsic"))
+        scanned = scanned.drop_nulls("bsic")
     is_strong = (pl.col("share") >= STRONG_SHARE) | (pl.col("stronger_share") >= STRONGER_SHARE)
-    missing = candidates.filter(is_strong).join(defined, on=_PAIR, how="anti")
-    unheard = listed.join(heard, on=_PAIR, how="anti")
-    silent = _audible(_stacked(listening).join(unheard, on=_PAIR), heard, listed, live, network, recorded)
+    missing = candidates.filter(is_strong)
+    missing = missing.filter(~_is_among(missing, defined))
+    unheard = listed.filter(~_is_among(listed, heard))
+    listening = _stacked(_listening(given, live, unheard), scanned).join(unheard, on=_PAIR)
+    silent = _audible(listening, heard, listed, live, network, recorded)
     rows = pl.concat(
         [
             _stacked(missing).with_columns(finding=pl.lit(MISSING)),
@@ -106,6 +107,20 @@ def audit_neighbours(prepared: Prepared) -> NeighbourAudit:
         relations=listed.height,
         unjudged=unheard.height - silent.height,
     )
+
+
+def _is_among(pairs: pl.DataFrame, others: pl.DataFrame) -> pl.Series:
+    """Which of `pairs` are in `others`. Sorting millions of numbers is quicker than a join's hashing."""
+    number = pl.col("victim").cast(pl.Int64) * 2**32 + pl.col("interferer")
+    # The closing one is larger than any pair's, so that each has a place.
+    known = np.append(others.select(number.drop_nulls().sort()).to_series().to_numpy(), 2**63 - 1)
+    numbers = pairs.select(number.fill_null(-1)).to_series().to_numpy()
+    return pl.Series(known[np.searchsorted(known, numbers)] == numbers)
+
+
+def _of_victims(pairs: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    """Those of `pairs` whose victim is one in `others`."""
+    return pairs.filter(pl.col("victim").is_in(others["victim"].unique().implode()))
 
 
 def _stacked(*parts: pl.DataFrame) -> pl.DataFrame:
@@ -139,6 +154,7 @@ def _undefined(named: pl.DataFrame, live: pl.DataFrame) -> pl.DataFrame:
 
 def _listening(given: pl.DataFrame, live: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
     """The relations on which reports and tables would have something to say, with the reports behind that."""
+    given = _of_victims(given, listed)
     zeros = given.filter(samples=0, share=0).join(listed, on=_PAIR)
     # Raw reports cover all of a sector's neighbours, but perhaps one band only. Counts, as of a recording,
     # cover only the channels that were scanned.
@@ -176,13 +192,14 @@ def _audible(
         silent = silent.filter(is_heard_elsewhere | pl.col("bsic").is_not_null())
     # Its reports may have gone to another cell with its beacon, or been left out as ambiguous.
     beacon = ["victim", "bcch", "bsic"]
+    heard, listed = _of_victims(heard, silent), _of_victims(listed, silent)
     twins = listed.join(live, on="interferer").filter(pl.struct(beacon).is_duplicated())
     silent = silent.join(pl.concat([heard.select(beacon), twins.select(beacon)]), on=beacon, how="anti")
     return _stacked(silent.group_by(_PAIR).agg(pl.col("bcch", "bsic").first(), pl.col("reports").max()))
 
 
 def _table(rows: pl.DataFrame, defined: pl.DataFrame, heard: pl.DataFrame, network: Network) -> pl.DataFrame:
-    reverse = defined.select(victim="interferer", interferer="victim", reverse_defined=True).unique()
+    reverse = defined.select(victim="interferer", interferer="victim")
     interferer, ids = pl.col("interferer"), pl.lit(network.sectors["sector_id"])
     advice = (
         pl.when(interferer.is_null())
@@ -195,7 +212,7 @@ def _table(rows: pl.DataFrame, defined: pl.DataFrame, heard: pl.DataFrame, netwo
     )
     order = {"finding": False, "share": True, "reports": True, "victim": False, "bcch": False, "bsic": False}
     return (
-        rows.join(reverse, on=_PAIR, how="left")
+        rows.with_columns(reverse_defined=_is_among(rows, reverse))
         .sort(*order, "interferer", descending=[*order.values(), False], nulls_last=True)
         .select(
             "finding",
@@ -206,9 +223,7 @@ def _table(rows: pl.DataFrame, defined: pl.DataFrame, heard: pl.DataFrame, netwo
             share="share",
             stronger_share="stronger_share",
             reports=pl.col("reports").round().cast(pl.Int64, strict=False),
-            reverse_defined=pl.when(interferer.is_not_null()).then(
-                pl.col("reverse_defined").fill_null(False)
-            ),
+            reverse_defined=pl.when(interferer.is_not_null()).then("reverse_defined"),
             advice=advice,
         )
     )

@@ -98,7 +98,10 @@ def count_changes(network: Network, plan: pl.DataFrame) -> int:
     """Retunes from the live plan. Channels that only move between like TRXs of a sector are none."""
     hops = list(HOPS) if has_hopping(plan) else []
     trxs = network.trxs.with_columns(plan.select("channel", *hops, *(f"previous_{name}" for name in hops)))
+    # A TRX that stays counts the same before and after, so only the others need grouping.
+    moved = [pl.col(name).ne_missing(pl.col(f"previous_{name}")) for name in hops]
     trxs = trxs.drop_nulls("current_channel")
+    trxs = trxs.filter(pl.any_horizontal(pl.col("channel").ne_missing(pl.col("current_channel")), *moved))
     alike = ["sector_id", "role", "channels", "locked"]
     live_hopping = (pl.col(f"previous_{name}").alias(name) for name in hops)
     before = trxs.group_by(*alike, *live_hopping, channel="current_channel")

@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from fapflow.model.close_pairs import close_pairs
 from fapflow.model.matrix import sector_ids
 from fapflow.network.network import Network
 from fapflow.radio.bands import band_of
+from fapflow_schemas.limits import MAX_SEPARATION
 
 TRX_PAIR = ["sector", "is_bcch", "other_sector", "other_is_bcch"]
 # In the order of the `handover` setting.
@@ -20,6 +22,13 @@ FORBIDDEN = (
     .then(pl.lit("band"))
     .otherwise(pl.lit("channel"))
 )
+
+
+def layer(side: str = "") -> pl.Expr:
+    """One number for a sector and a role. `side` is the prefix of their columns."""
+    # An Enum's physical type is only just wide enough for the number of sectors.
+    sector = pl.col(f"{side}sector").to_physical().cast(pl.Int64)
+    return (2 * sector + pl.col(f"{side}is_bcch")).alias(f"{side}layer")
 
 
 def separations(network: Network) -> pl.DataFrame:
@@ -51,16 +60,21 @@ def separations(network: Network) -> pl.DataFrame:
     }
     rule_names = pl.Enum(list(rules))
     one_way = pl.concat(
-        pairs.join(roles, how="cross")
+        pairs.lazy()
+        .join(roles.lazy(), how="cross")
         .select(*TRX_PAIR, separation=separation.cast(pl.Int32), rule=pl.lit(rule, rule_names))
         .filter(pl.col("separation") > 0)
+        .collect(engine="in-memory")
         for rule, (pairs, separation) in rules.items()
     )
     back = one_way.rename(dict(zip(TRX_PAIR, TRX_PAIR[2:] + TRX_PAIR[:2], strict=True))).select(
         one_way.columns
     )
-    both = pl.concat([one_way, back]).sort("separation", "rule", descending=[True, False])
-    return both.unique(TRX_PAIR, keep="first")
+    # As single numbers, which sort several times as fast as their columns.
+    pair = layer() * (2 * sectors.height) + layer("other_")
+    rank = (MAX_SEPARATION - pl.col("separation")) * len(rules) + pl.col("rule").to_physical()
+    both = pl.concat([one_way, back]).sort(pair * ((MAX_SEPARATION + 1) * len(rules)) + rank)
+    return both.filter(pair.diff().ne_missing(0))
 
 
 def broken_rules(rules: pl.DataFrame, trxs: pl.DataFrame) -> pl.DataFrame:
@@ -74,11 +88,14 @@ def broken_rules(rules: pl.DataFrame, trxs: pl.DataFrame) -> pl.DataFrame:
     """
     is_held = pl.col("locked") & (pl.col("channel") == pl.col("current_channel"))
     trxs = trxs.with_columns(held=is_held)
-    side = trxs.select("trx", "sector", "is_bcch", "position")
+    rules = rules.filter(pl.col("sector").to_physical() <= pl.col("other_sector").to_physical())
+    side, reach = trxs.select("trx", "position"), int(rules["separation"].to_numpy().max(initial=1)) - 1
+    rule, one, other = close_pairs(
+        trxs.select(layer()).to_series(), side["position"], rules.select(layer(), layer("other_")), reach
+    )
     too_close = (
-        rules.filter(pl.col("sector").to_physical() <= pl.col("other_sector").to_physical())
-        .join(side, on=TRX_PAIR[:2])
-        .join(side.select(pl.all().name.prefix("other_")), on=TRX_PAIR[2:])
+        rules[rule]
+        .with_columns(*side[one], *side[other].select(pl.all().name.prefix("other_")))
         .filter(
             (pl.col("position") - pl.col("other_position")).abs() < pl.col("separation"),
             (pl.col("sector") != pl.col("other_sector")) | (pl.col("trx") < pl.col("other_trx")),

@@ -52,7 +52,7 @@ class _Repair:
             plan["bsic"].fill_null(BSICS)[trxs],
             trxs,
         )
-        places, heard = (column.to_physical().to_numpy() for column in heard_sectors(prepared).drop("listed"))
+        places, heard = (column.to_numpy() for column in heard_sectors(prepared).drop("listed"))
         site = network.sectors["site_id"].rank("dense").to_numpy()
         entries = np.append(places, count + site), np.append(heard, np.arange(count))
         self.hears = csr_array((np.ones(len(entries[0]), bool), entries))

@@ -37,7 +37,7 @@ def assign_bsics(prepared: Prepared, plan: pl.DataFrame, seed: int) -> pl.DataFr
     sector = pl.col("sector_id").cast(ids).to_physical().alias("sector")
     trxs = plan.with_columns(sector).drop_nulls("channel")
     beacons = trxs.filter(role="BCCH").select("sector", "site_id", "channel", "locked", "changed")
-    heard = heard_sectors(prepared).select(pl.col("heard_in").to_physical(), sector)
+    heard = heard_sectors(prepared).select("heard_in", sector="sector_id")
     current = live.fill_null(NO_BSIC).to_numpy().astype(np.int64)
     everyone = np.arange(count)
     nccs = nccs_for_new_bsics(network)
@@ -76,14 +76,19 @@ def _should_differ(network: Network, plan: pl.DataFrame) -> csr_array:
 
 def _must_differ(heard: pl.DataFrame, beacons: pl.DataFrame, count: int) -> csr_array:
     """1 for each pair of sectors that are heard in one place on one BCCH. A site is such a place too."""
-    on_site = beacons.select(heard_in=pl.col("site_id").rank("dense").cast(pl.Int64) + count, sector="sector")
-    heard = pl.concat([heard.cast({"heard_in": pl.Int64}), on_site])
-    heard = heard.join(beacons.select("sector", "channel"), on="sector")
-    place_and_channel = pl.col("heard_in") * (MAX_CHANNEL + 1) + pl.col("channel")
-    place = heard.select(place_and_channel.rank("dense")).to_series().to_numpy()
-    shape = (place.max(initial=0) + 1, count)
-    hears = csr_array((np.ones(heard.height, bool), (place, heard["sector"].to_numpy())), shape=shape)
-    together = (hears.T @ hears).tocsr().astype(np.int64)
+    on_site = beacons.select(heard_in=pl.col("site_id").rank("dense") + count, sector="sector")
+    place, sector = (np.concatenate([heard[name], on_site[name]], dtype=np.int64) for name in heard.columns)
+    bcch = np.full(count, -1)
+    bcch[beacons["sector"].to_numpy()] = beacons["channel"]
+    channel = bcch[sector]
+    # Sorted as single numbers, they are the rows of a matrix with a row per place and channel.
+    numbers = np.sort(((place * (MAX_CHANNEL + 1) + channel) * count + sector)[channel >= 0], kind="stable")
+    row, sector = np.divmod(numbers, count)
+    starts = np.flatnonzero(np.diff(row, prepend=-1, append=-1))
+    starts = starts if len(row) else np.zeros(1, np.int64)
+    hears = csr_array((np.ones(len(row), bool), sector, starts), shape=(len(starts) - 1, count))
+    hears = hears[np.diff(starts) > 1]
+    together = (hears.T.tocsr() @ hears).astype(np.int64)
     together.setdiag(0)
     together.eliminate_zeros()
     together.sort_indices()
