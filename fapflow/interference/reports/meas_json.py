@@ -39,7 +39,8 @@ _REPORT = pl.Struct(
 _SUBSCRIBER = r'"imsi":"[^"]*", "name":"[^{]*", "chan_info":'
 _POWER_STEP_DB = 2
 _MAX_POWER_STEPS = 15
-_LINES_PER_TASK = 2000
+# Few enough for the decoder's working memory to stay in the processor's cache.
+_LINES_PER_TASK = 500
 
 
 def is_meas_json(path: Path) -> bool:
@@ -66,7 +67,7 @@ def stream_meas_json(path: Path, file: str, findings: Findings) -> Iterator[tupl
         done += lines.height - 1
         lines = lines.with_columns(pl.col("line").str.strip_chars()).filter(pl.col("line") != "")
         reports = _reports(lines)
-        broken = lines.select("row").join(reports, on="row", how="anti", maintain_order="left")
+        broken = lines.select("row").filter(~pl.col("row").is_in(reports["row"].implode()))
         if not following and broken.height and broken["row"][-1] == lines["row"][-1]:
             row, last = lines.row(-1)
             if last.count("{") > last.count("}"):
@@ -83,23 +84,25 @@ def _reports(lines: pl.DataFrame) -> pl.DataFrame:
     line = pl.col("line")
     lines = lines.filter(line.str.contains('"meas_rep"', literal=True), line.str.ends_with("}"))
     lines = lines.with_columns(line.str.replace(_SUBSCRIBER, '"chan_info":'))
+    tasks = (lines["line"].slice(start, _LINES_PER_TASK) for start in range(0, lines.height, _LINES_PER_TASK))
     # polars decodes a column on one thread.
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        parts = [part for parts in pool.map(_decoded, lines.iter_slices(_LINES_PER_TASK)) for part in parts]
-    reports = pl.concat([pl.DataFrame(schema={"row": pl.UInt32, "line": _REPORT}), *parts]).unnest("line")
+        decoded = pl.concat([pl.Series("line", dtype=_REPORT), *pool.map(_decoded, tasks)], rechunk=True)
+    reports = lines.with_columns(decoded).unnest("line")
     reports = reports.filter(pl.col("meas_rep").is_not_null()).unnest("chan_info", "meas_rep")
     reports = reports.with_columns(pl.col("BS_POWER").fill_null(0))
     return reports.filter(pl.col("BS_POWER").is_between(0, _MAX_POWER_STEPS))
 
 
-def _decoded(lines: pl.DataFrame) -> list[pl.DataFrame]:
-    """The lines that are JSON of the right shape. One bad line fails a whole call, so halve to find it."""
+def _decoded(lines: pl.Series) -> pl.Series:
+    """Null for a line that is not JSON of the right shape. It fails a whole call, so halve to find it."""
     with suppress(pl.exceptions.PolarsError):
-        reports = lines["line"].str.json_decode(_REPORT)
-        if len(reports) == lines.height:
-            return [lines.with_columns(reports)]
-    half = lines.height // 2
-    return _decoded(lines[:half]) + _decoded(lines[half:]) if half else []
+        reports = lines.str.json_decode(_REPORT)
+        if len(reports) == len(lines):
+            return reports
+    if half := len(lines) // 2:
+        return pl.concat([_decoded(lines[:half]), _decoded(lines[half:])])
+    return pl.Series(lines.name, [None], _REPORT)
 
 
 def _neighbour_rows(reports: pl.DataFrame) -> pl.DataFrame:
