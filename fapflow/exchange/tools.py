@@ -26,6 +26,8 @@ class Tool:
     # The usual suffix of what `exporter.export_files(network, evaluation, path)` returns: bytes by path.
     # If the exporter has `is_sure(network)`, that says whether to export when nobody reads the warnings.
     export_suffix: str | None = None
+    # A map has `exporter.export_map(network, evaluation, features, path)` in place of `export_files`.
+    is_map: bool = False
     # Whether it has `plan.parse_plan(text, file)`, which returns None for text of another format.
     has_plans: bool = False
 

@@ -14,6 +14,8 @@ from fapflow.arrays import Flags, Floats
 EARTH_RADIUS_M = 6_371_000.0
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 DEGREES, GRID = ("longitude", "latitude"), ("x", "y")
+# An antenna that is this wide has no direction to speak of.
+OMNI_FROM_DEG = 270
 _MAX_COORDINATE_M = 2e7
 # As a further coordinate, this puts different keys further apart than any two places.
 _BETWEEN_KEYS_M = 1e9
@@ -62,7 +64,10 @@ def metres_of(sectors: pl.DataFrame) -> tuple[Floats, Floats, Floats]:
 
     A point is NaN with no position.
     """
-    positions = positions_of(sectors)
+    return in_space(positions_of(sectors))
+
+
+def in_space(positions: Positions) -> tuple[Floats, Floats, Floats]:
     if positions.in_degrees:
         latitude, longitude = np.radians([positions.y, positions.x])
         up = np.column_stack(
@@ -71,7 +76,7 @@ def metres_of(sectors: pl.DataFrame) -> tuple[Floats, Floats, Floats]:
         east = np.column_stack([-np.sin(longitude), np.cos(longitude), np.zeros_like(longitude)])
         points, north = EARTH_RADIUS_M * up, np.cross(up, east)
     else:
-        points = np.column_stack([positions.x, positions.y, np.zeros(sectors.height)])
+        points = np.column_stack([positions.x, positions.y, np.zeros_like(positions.x)])
         east, north = (np.broadcast_to(axis, points.shape) for axis in np.eye(3)[:2])
     points[~positions.is_placed] = np.nan
     return points, east, north

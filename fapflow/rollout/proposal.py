@@ -97,7 +97,7 @@ class Proposal:
         write_csv(audit_neighbours(self.prepared).table, folder / NEIGHBOURS)
         self.write_report(folder)
         if self.with_exports:
-            export_unattended(self.network, self.best.evaluation, folder)
+            export_unattended(self.network, self.best.evaluation, folder, self.assessment.qos)
 
     def write_report(self, folder: Path) -> None:
         page = render_report(

@@ -28,7 +28,8 @@ def command(
         ),
     ],
     format: Annotated[
-        Format | None, typer.Option(help="By default from the file's suffix: .xlsx, .ass or .cfg.")
+        Format | None,
+        typer.Option(help="By default from the file's suffix: .xlsx, .ass, .cfg, .kml or .geojson."),
     ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Write a plan that breaks rules too. The exit status stays 3.")
@@ -40,9 +41,13 @@ def command(
         ),
     ] = None,
 ) -> None:
-    from fapflow.api import evaluate
     from fapflow.exchange.exporting import export_plan, protect_inputs, write_exports
+    from fapflow.exchange.plan_file import open_plan
     from fapflow.exchange.script.exporter import script_files
+    from fapflow.exchange.sector_features import check_on_globe
+    from fapflow.model.evaluation import evaluate_plan
+    from fapflow.model.forecast import predict_qos
+    from fapflow.model.prepared import Prepared
     from fapflow.network.files import input_files
     from fapflow.network.read import read_network
 
@@ -56,14 +61,19 @@ def command(
     network = read_network(folder)
     for finding in network.findings:
         log.warning("%s", finding)
-    evaluation = evaluate(network, plan)
+    is_map = not template and export_tools()[chosen].is_map
+    if is_map:
+        check_on_globe(network)
+    prepared = Prepared(network)
+    evaluation = evaluate_plan(prepared, open_plan(network, plan))
     inputs = [plan, *input_files(folder), *filter(None, [template])]
     protect_inputs([out], inputs)
     if evaluation.deployable or force:
         if template:
             written = write_exports(script_files(network, evaluation, template, out), inputs)
         else:
-            written = export_plan(network, evaluation, chosen, out, inputs)
+            qos = predict_qos(prepared, evaluation.plan) if is_map else None
+            written = export_plan(network, evaluation, chosen, out, inputs, qos)
         for path in written:
             print(f"Wrote {path}")
     if not evaluation.deployable:
@@ -79,7 +89,7 @@ def command(
 
 
 # The help names a path, which a docstring cannot. After \b, it is not wrapped.
-command.__doc__ = f"""Write a plan for Excel, COST 259 or osmo-bsc, or as a change script.
+command.__doc__ = f"""Write a plan for Excel, COST 259, osmo-bsc or a map, or as a change script.
 
 \b
 An example for --template:

@@ -11,12 +11,10 @@ from scipy.sparse import csr_array
 
 from fapflow.arrays import Flags, Float32s, Floats, Int32s
 from fapflow.interference.live import channels_on_air, handovers, live_bcchs
-from fapflow.radio.places import metres_of
+from fapflow.radio.places import OMNI_FROM_DEG, metres_of
 from fapflow_schemas.limits import MAX_CHANNEL
 
 USUAL_HEIGHT_M, USUAL_BEAMWIDTH_DEG = 30.0, 65.0
-# An antenna that is this wide has no direction to speak of.
-_OMNI_DEG = 270
 # A cell inside a building is this much weaker than a mast, unless its power is given, and then has its wall.
 INDOOR_POWER_DB, WALL_DB = -20.0, 15.0
 # The first ARFCN of GSM 850, of 1800 or 1900 MHz, and of the extensions below 900 MHz.
@@ -78,8 +76,10 @@ def cells_of(trxs: pl.DataFrame, sectors: pl.DataFrame, relations: pl.DataFrame)
         return pl.coalesce(column, pl.col(column).filter(~is_indoor).median(), otherwise)
 
     beamwidth, azimuth = pl.col("beamwidth_deg"), pl.col("azimuth_deg").radians()
-    is_omni = azimuth.is_null() | (beamwidth >= _OMNI_DEG).fill_null(False) | is_indoor
-    beamwidth = pl.coalesce(beamwidth, beamwidth.filter(beamwidth < _OMNI_DEG).median(), USUAL_BEAMWIDTH_DEG)
+    is_omni = azimuth.is_null() | (beamwidth >= OMNI_FROM_DEG).fill_null(False) | is_indoor
+    beamwidth = pl.coalesce(
+        beamwidth, beamwidth.filter(beamwidth < OMNI_FROM_DEG).median(), USUAL_BEAMWIDTH_DEG
+    )
     beamwidth = pl.when(is_omni).then(360).otherwise(beamwidth.clip(10))
     power = pl.col("power_dbm") - pl.col("power_dbm").filter(~is_indoor).median()
     antennas = sectors.select(
