@@ -9,12 +9,13 @@ from fapflow.findings import Finding
 from fapflow.interference.prediction.estimate import Estimate
 from fapflow.model.capacity import shortages
 from fapflow.model.evaluation import Evaluation, live_evaluation
-from fapflow.model.forecast import Qos, predict_qos
+from fapflow.model.forecast import Qos
 from fapflow.model.hopping_figures import HoppingFigures, hopping_figures
 from fapflow.model.plan import has_live_channels
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
 from fapflow.report.doubts import doubts
+from fapflow.report.interferers import traced_qos
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ def assess(prepared: Prepared, evaluation: Evaluation) -> Assessment:
     live = live_evaluation(prepared) if plan["previous_channel"].count() and not is_live else None
     # A whole plan that keeps the rules proves that there is no shortage.
     short = shortages(prepared) if evaluation.violations or evaluation.unassigned else ()
-    qos, hopping = predict_qos(prepared, plan), hopping_figures(prepared, plan)
+    qos, hopping = traced_qos(prepared, plan), hopping_figures(prepared, plan)
     return Assessment(prepared.network, evaluation, live, is_live, qos, short, prepared.estimate, hopping)
 
 

@@ -1,6 +1,7 @@
 """What a page is made of. All text is plain: the page escapes it, except inside a chart (`chart_text`)."""
 
 import html
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -12,6 +13,8 @@ from fapflow.findings import Finding
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Traces take them in this order.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 GREY = "#a3acb5"
+
+_CHANNEL_HEADING = re.compile(r"(?i)((live|new|other) )?(channel|ARFCN|BCCH|MA list)")
 
 Tone = Literal["good", "bad", "neutral"]
 
@@ -51,17 +54,33 @@ class Chart:
     wide: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class MapPlan:
+    """One plan that the map can show."""
+
+    name: str
+    # A row per sector: share, the columns of `sector_channels` but band, and those of `Links.sectors`.
+    sectors: pl.DataFrame
+    # `Links.links`
+    links: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
 class SectorMap:
     """Wedges coloured by class, drawn in the browser for the part in view."""
 
     title: str
-    # label, x, y, azimuth_deg, width_deg, radius, share, previous_share
+    # A row per sector: id, then x, y, azimuth_deg, width_deg, radius and inner, null with no position.
+    # The radius is in the unit of y, and inner is a share of it.
     sectors: pl.DataFrame
+    plans: Sequence[MapPlan]
     # name, colour and the upper limit of each class of share
     classes: Sequence[Mapping[str, Any]]
     layout: Mapping[str, Any]
+    in_degrees: bool
     note: str = ""
+    # What the page has no room for.
+    cut: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,6 +96,19 @@ class Table:
     decimals: Mapping[str, int] = field(default_factory=dict)
     # A sentence that says where every row is, shown if the page has no room for them all.
     whole_list: str = ""
+    # Columns of channels, lists or ranges whose headings do not say so, as `Channel` and `MA list` do.
+    channels: Sequence[str] = ()
+
+    @property
+    def channel_columns(self) -> list[str]:
+        """Those in which the filter looks for a channel. A number under `Channels` is a count."""
+        return [
+            name
+            for name, dtype in self.rows.schema.items()
+            if name in self.channels
+            or _CHANNEL_HEADING.fullmatch(name)
+            or (name, dtype) == ("Channels", pl.String)
+        ]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
 
 import jinja2
 import polars as pl
@@ -18,8 +17,20 @@ from fapflow.report.blocks import COLOURS, Section, SectorMap, Table, Verdict
 
 PAGE_ROWS = 15
 MAX_TABLE_ROWS = 150_000
-# For all tables together. With plotly's 5 MB and the map, the file stays under 20 MB.
+# For all tables together.
 MAX_TABLE_BYTES = 12_000_000
+# For the tables and the map. With plotly's 5 MB, the file stays under 20 MB.
+MAX_DATA_BYTES = 14_500_000
+_LEAST_TABLE_BYTES = 2_000_000
+_SCRIPTS = (
+    "page.js",
+    "table_filter.js",
+    "tables.js",
+    "map_plans.js",
+    "map_shapes.js",
+    "map_panel.js",
+    "map.js",
+)
 
 _TEMPLATES = files("fapflow.report") / "templates"
 
@@ -35,9 +46,11 @@ class _Cells:
 
 def render_page(title: str, subtitle: str, verdict: Verdict, sections: Sequence[Section]) -> str:
     """The whole page. Sections with no blocks are left out."""
-    tables = [block for section in sections for block in section.blocks if isinstance(block, Table)]
-    cells = _fit(tables)
-    scripts = [get_plotlyjs(), "\n".join(_read(name) for name in ("page.js", "tables.js", "map.js"))]
+    blocks = [block for section in sections for block in section.blocks]
+    maps = {id(block): _packed_map(block) for block in blocks if isinstance(block, SectorMap)}
+    room = max(MAX_DATA_BYTES - sum(map(len, maps.values())), _LEAST_TABLE_BYTES)
+    cells = _fit([block for block in blocks if isinstance(block, Table)], min(room, MAX_TABLE_BYTES))
+    scripts = [get_plotlyjs(), "\n".join(_read(name) for name in _SCRIPTS)]
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_read),
         autoescape=True,
@@ -48,7 +61,7 @@ def render_page(title: str, subtitle: str, verdict: Verdict, sections: Sequence[
     environment.filters |= {
         "cells": lambda table: cells[id(table)],
         "kind": lambda block: type(block).__name__,
-        "packed_map": _packed_map,
+        "packed_map": lambda block: maps[id(block)],
         "thousands": "{:,}".format,
     }
     return environment.get_template("page.html").render(
@@ -68,10 +81,10 @@ def _read(name: str) -> str:
     return (_TEMPLATES / name).read_text(encoding="utf-8")
 
 
-def _fit(tables: Sequence[Table]) -> dict[int, _Cells]:
+def _fit(tables: Sequence[Table], room: int) -> dict[int, _Cells]:
     """Each table's cells, by the table's `id`. The largest are cut until all fit in the page."""
     cells = {id(table): _cells(table, MAX_TABLE_ROWS) for table in tables}
-    while sum(len(part.packed) for part in cells.values()) > MAX_TABLE_BYTES:
+    while sum(len(part.packed) for part in cells.values()) > room:
         largest = max(tables, key=lambda table: len(cells[id(table)].packed))
         cells[id(largest)] = _cells(largest, cells[id(largest)].count // 2)
     return cells
@@ -81,7 +94,7 @@ def _cells(table: Table, limit: int) -> _Cells:
     rows = table.rows.head(limit)
     columns = [_texts(column, table.decimals.get(column.name, 2)) for column in rows]
     first_page = list(zip(*(column[:PAGE_ROWS] for column in columns), strict=True))
-    return _Cells(rows.height, first_page, _pack(columns))
+    return _Cells(rows.height, first_page, _pack(json.dumps(columns, separators=(",", ":"))))
 
 
 def _texts(column: pl.Series, decimals: int) -> list[str]:
@@ -93,10 +106,11 @@ def _texts(column: pl.Series, decimals: int) -> list[str]:
 
 
 def _packed_map(block: SectorMap) -> str:
-    return _pack(block.sectors.to_dict(as_series=False))
+    """The sectors, then each plan's sectors and links: each as an object of columns."""
+    frames = [block.sectors, *(frame for plan in block.plans for frame in (plan.sectors, plan.links))]
+    return _pack("[" + ",".join(frame.select(pl.all().implode()).write_ndjson() for frame in frames) + "]")
 
 
-def _pack(value: Any) -> str:
-    """What `unpack` in page.js reads. Compressed, a national network's tables fit whole."""
-    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+def _pack(text: str) -> str:
+    """JSON as `unpack` in page.js reads it. Compressed, a national network's tables fit whole."""
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=3, mtime=0)).decode()

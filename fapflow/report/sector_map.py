@@ -1,22 +1,25 @@
-"""Where each sector's wedge lies on the map. templates/map.js draws them."""
+"""What the page holds for the map: wedges, channels and interferers. templates/map.js draws them."""
 
 import math
 from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.spatial import KDTree
 
+from fapflow.arrays import Floats
+from fapflow.model.sector_channels import sector_channels
+from fapflow.radio.places import METRES_PER_DEGREE, positions_of
+from fapflow.radio.wedges import wedges_of
 from fapflow.report.assessment import Assessment
-from fapflow.report.blocks import SectorMap, chart_text
+from fapflow.report.blocks import MapPlan, SectorMap
+from fapflow.report.interferers import MOST_PER_SECTOR, TracedQos, strongest_links
 from fapflow.report.quality_classes import CLASS_COLOURS, CLASS_LIMITS, CLASS_NAMES
 from fapflow.report.wording import counted
 
-WEDGE_DEG = 80
-# Of the distance to the sites nearby.
-WEDGE_REACH = 0.4
 # A sector this many times the network's width away is taken for a mistyped position.
 OUTLIER_WIDTHS = 5
+# For this plan. The live one gets half as many.
+MAX_LINKS = 400_000
 
 _CLASSES = [
     # No share reaches 2. Sectors that are not on air have no share, and no limit.
@@ -29,66 +32,79 @@ _CLASSES = [
 
 def sector_map(assessment: Assessment) -> SectorMap | str:
     """The map, or the reason why there is none."""
-    sectors = assessment.network.sectors.hstack(
-        assessment.qos.sectors.select(
-            share="below_threshold", previous_share="previous_below_threshold" if assessment.live else None
-        )
-    )
-    in_degrees = sectors["latitude"].count() >= sectors["x"].count()
-    if in_degrees:
-        sectors = sectors.with_columns(x="longitude", y="latitude")
-    at_site = pl.col("x", "y").drop_nulls().first().over("site_id")
-    placed = sectors.with_columns(pl.col("x", "y").fill_null(at_site)).drop_nulls(["x", "y"])
-    if placed.is_empty():
+    sectors, qos = assessment.network.sectors, assessment.qos
+    positions = positions_of(sectors)
+    if not positions.is_placed.any():
         return "There is no map: the sectors table gives no positions."
-    stretch = 1 / max(math.cos(math.radians(np.median(placed["y"]))), 0.01) if in_degrees else 1.0
-    placed = _with_wedges(placed, stretch)
-    notes = ["Coloured by the share of traffic below the threshold. Drag to zoom; double-click to go back."]
-    if placed["azimuth_deg"].null_count():
-        notes.append("Sectors with no azimuth are slices of a disc, whose direction means nothing.")
-    if placed.height < sectors.height:
-        notes.append(f"Left out for want of a position: {counted(sectors.height - placed.height, 'sector')}.")
-    x_title, y_title = ("Longitude (°)", "Latitude (°)") if in_degrees else ("x", "y")
-    reach = float(placed["radius"].to_numpy().max())
+    assert isinstance(qos, TracedQos)
+    shown = [("This plan", "", qos.clashes, MAX_LINKS)]
+    shown += [("Live plan", "previous_", qos.previous_clashes, MAX_LINKS // 2)] if assessment.live else []
+    plans, bands, depths = [], [], []
+    for name, age, clashes, room in shown:
+        channels = sector_channels(sectors, assessment.evaluation.plan, age)
+        found = strongest_links(clashes, sectors.height, room)
+        share = qos.sectors[f"{age}below_threshold"].cast(pl.Float64).round(5)
+        plans.append(
+            MapPlan(name, channels.drop("band").with_columns(*found.sectors, share=share), found.links)
+        )
+        bands.append(channels["band"])
+        depths.append(found.depth)
+
+    wedges, stretch, unit_m = wedges_of(sectors, positions, bands[0]), 1.0, 1.0
+    if positions.in_degrees:
+        stretch = 1 / max(math.cos(math.radians(np.median(wedges["y"]))), 0.01)
+        wedges, unit_m = wedges.with_columns(x=_in_one_piece(wedges["x"].to_numpy())), METRES_PER_DEGREE
+    x_title, y_title = ("Longitude (°)", "Latitude (°)") if positions.in_degrees else ("x (m)", "y (m)")
+    reach = float(wedges["radius_m"].to_numpy().max()) / unit_m
     layout = {
-        "xaxis": _axis(x_title, placed["x"], stretch * reach),
-        "yaxis": _axis(y_title, placed["y"], reach) | {"scaleanchor": "x", "scaleratio": stretch},
+        "xaxis": _axis(x_title, wedges["x"], stretch * reach),
+        "yaxis": _axis(y_title, wedges["y"], reach) | {"scaleanchor": "x", "scaleratio": stretch},
         "modebar": {"orientation": "v"},
-        "margin": {"r": 34},
+        # Fixed, with room for a legend of two lines, so that picking does not move the map.
+        "margin": {"r": 34, "t": 56},
         "legend": {"itemclick": False, "itemdoubleclick": False},
     }
-    wedges = placed.select(
-        pl.Series("label", [chart_text(sector_id) for sector_id in placed["sector_id"]]),
-        pl.col("x", "y").round_sig_figs(9),
-        pl.col("width_deg", "radius", "share", "previous_share").cast(pl.Float64).round_sig_figs(4),
-        azimuth_deg=pl.col("drawn_azimuth_deg").round(1),
+    drawn = wedges.select(
+        "sector",
+        pl.col("x", "y").round(6) if positions.in_degrees else pl.col("x", "y").round_sig_figs(9),
+        azimuth_deg=pl.col("bearing_deg").round(1),
+        width_deg=pl.col("width_deg").round_sig_figs(3),
+        radius=(pl.col("radius_m") / unit_m).round_sig_figs(3),
+        inner=(pl.col("inner_m") / pl.col("radius_m")).round(3),
     )
-    return SectorMap("Sector map", wedges, _CLASSES, layout, " ".join(notes))
+    rows = sectors.select(id="sector_id", sector=pl.int_range(pl.len()))
+    rows = rows.join(drawn, on="sector", how="left", maintain_order="left").drop("sector")
+    return SectorMap(
+        "Sector map", rows, plans, _CLASSES, layout, positions.in_degrees, _note(rows), _cut(depths)
+    )
 
 
-def _with_wedges(sectors: pl.DataFrame, stretch: float) -> pl.DataFrame:
-    """Adds radius (in units of y), width_deg and drawn_azimuth_deg."""
-    places = sectors.select("x", "y").unique(maintain_order=True)
-    points = places.to_numpy() / [stretch, 1]
-    radius = np.full(1, 0.01)
-    if places.height > 1:
-        # The median of three, as the nearest place may be another antenna on the same roof.
-        distances, _ = KDTree(points).query(points, k=min(4, places.height))
-        radius = WEDGE_REACH * np.median(distances[:, 1:], axis=1)
-        radius = np.clip(radius, np.median(radius) / 8, np.median(radius) * 4)
-    # Sectors that would hide one another share the wedge, or the disc where they have no azimuth.
-    alike, azimuth = ["x", "y", "azimuth_deg"], pl.col("azimuth_deg")
-    whole = pl.when(azimuth.is_null()).then(360).otherwise(WEDGE_DEG)
-    width = whole / pl.len().over(alike)
-    return sectors.join(
-        places.with_columns(radius=radius), on=["x", "y"], maintain_order="left"
-    ).with_columns(
-        radius=pl.when(azimuth.is_null()).then(0.7 * pl.col("radius")).otherwise("radius"),
-        width_deg=width,
-        drawn_azimuth_deg=azimuth.fill_null(0)
-        - whole / 2
-        + width * (pl.int_range(pl.len()).over(alike) + 0.5),
+def _note(rows: pl.DataFrame) -> str:
+    notes = [
+        "Coloured by the share of traffic below the threshold. Click a sector for its interferers. "
+        "Drag to zoom; double-click to go back."
+    ]
+    if (rows["width_deg"] == 360).any():
+        notes.append("A circle is an omni, or has no azimuth.")
+    if unplaced := rows["x"].null_count():
+        notes.append(f"Left out for want of a position: {counted(unplaced, 'sector')}.")
+    return " ".join(notes)
+
+
+def _cut(depths: list[int]) -> str:
+    if min(depths) == MOST_PER_SECTOR:
+        return ""
+    live = f", and {depths[1]} in the live plan" if depths[-1] != depths[0] else ""
+    return (
+        f"To stay small, this page holds each sector's {counted(depths[0], 'strongest interferer')}{live}. "
+        "fapflow matrix writes every pair."
     )
+
+
+def _in_one_piece(longitudes: Floats) -> Floats:
+    """A network across the antimeridian runs on past 180°, in place of lying at both ends of the map."""
+    eastwards = longitudes % 360
+    return eastwards if np.ptp(longitudes) > 180 and eastwards.std() < longitudes.std() / 2 else longitudes
 
 
 def _axis(title: str, coordinates: pl.Series, margin: float) -> dict[str, Any]:

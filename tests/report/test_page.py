@@ -1,6 +1,7 @@
 import random
 
 import polars as pl
+import pytest
 
 from fapflow.report import page as page_module
 from fapflow.report.blocks import Section, Table, Verdict
@@ -67,3 +68,56 @@ def test_only_the_largest_table_is_cut_and_it_says_where_the_rest_is(monkeypatch
     )
     assert "This page holds the first 500 of 2,000 rows. See all.csv." in html
     assert "Unseen" not in html
+
+
+@pytest.mark.server
+def test_a_number_in_the_filter_is_a_channel_and_names_still_work(opened):
+    rows = pl.DataFrame(
+        [
+            ("A", 17, None, 1.0),
+            ("B", 117, "170, 171", 17.3),
+            ("S17", 1, "2, 3", 17.0),
+            ("D", 1, "3, 17, 40", 0.0),
+            ("E", 170, "1, 10-20", 0.0),
+            ("17", 2, None, 0.0),
+            ("0870", 2, None, 0.0),
+            ("500", 2, None, 0.0),
+        ],
+        ["Sector", "Channel", "Live MA list", "Cost"],
+        orient="row",
+    )
+    expected = {
+        "17": ["A", "D", "E"],
+        "channel 17": ["A", "D", "E"],
+        "17 d": ["D"],
+        "ch:100-120": ["B"],
+        "s17": ["S17"],
+        '"17"': ["S17", "17"],
+        "0870": ["0870"],
+        "500": ["500"],
+        "87": [],
+    }
+    with opened(page_of(Table("TRXs", rows), Table("Sectors", rows.select("Sector", "Cost")))) as page:
+
+        def found(title, text):
+            card(page, title).get_by_label("Filter").fill(text)
+            return [row[0] for row in table_rows(page, title)]
+
+        assert {text: found("TRXs", text) for text in expected} == expected
+        assert found("Sectors", "17") == ["S17", "17"]
+        assert found("Sectors", "channel 17") == []
+
+
+def test_channel_columns_are_known_by_their_headings():
+    numbers = [
+        "Channel",
+        "New channel",
+        "BCCH",
+        "Channels",
+        "Channels needed",
+        "Sector with the BCCH",
+        "Freed",
+    ]
+    table = Table("", pl.DataFrame(dict.fromkeys(numbers, 1)), channels=["Freed"])
+    assert table.channel_columns == ["Channel", "New channel", "BCCH", "Freed"]
+    assert Table("", pl.DataFrame({"Channels": "1-9"})).channel_columns == ["Channels"]

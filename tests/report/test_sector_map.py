@@ -10,8 +10,8 @@ from tests.browser import card, launch, open_report
 from tests.report.networks import plan_of, qos_report, ring
 
 
-def map_of(ids="ABCD", **columns):
-    network = ring(ids, sectors=columns)
+def map_of(ids="ABCD", live=(1, 5), **columns):
+    network = ring(ids, live, sectors=columns)
     return sector_map(assess(Prepared(network), evaluate(network)))
 
 
@@ -21,7 +21,7 @@ def test_with_no_positions_the_report_says_why_there_is_no_map():
 
 def test_sectors_with_no_position_are_counted():
     found = map_of(x=[0, 100, None, None], y=[0, 0, None, None])
-    assert found.sectors["label"].to_list() == ["A", "B"]
+    assert found.sectors.drop_nulls("x")["id"].to_list() == ["A", "B"]
     assert "2 sectors" in found.note
 
 
@@ -32,11 +32,31 @@ def test_a_degree_of_longitude_shrinks_with_the_latitude(columns, ratio):
 
 
 @pytest.mark.parametrize(
-    ("azimuth", "wedges"), [(None, [(-90, 180), (90, 180)]), (120, [(100, 40), (140, 40)])]
+    ("azimuths", "live", "wedges"),
+    [
+        ([None, None], (1, 5), [(0, 360, 0), (0, 360, 0.5)]),
+        ([120, 120], (1, 5), [(100, 40, 0), (140, 40, 0)]),
+        ([350, 40], (1, 5), [(350, 50, 0), (40, 50, 0)]),
+        ([120, 120], (1, 5, 600, 605), [(120, 80, 0.5), (120, 80, 0)]),
+        ([120, None], (1, 5), [(120, 80, 0.35), (0, 360, 0)]),
+    ],
+    ids=["omnis", "alike", "close azimuths", "two bands", "an omni and a wedge"],
 )
-def test_sectors_in_one_place_do_not_hide_one_another(azimuth, wedges):
-    found = map_of("AB", x=[5, 5], y=[5, 5], azimuth_deg=[azimuth] * 2)
-    assert found.sectors.select("azimuth_deg", "width_deg").rows() == wedges
+def test_sectors_in_one_place_do_not_hide_one_another(azimuths, live, wedges):
+    found = map_of("AB", live, x=[5, 5], y=[5, 5], azimuth_deg=azimuths)
+    assert found.sectors.select("azimuth_deg", "width_deg", "inner").rows() == wedges
+
+
+def test_antennas_apart_on_one_roof_get_the_size_of_a_mast():
+    found = map_of(
+        "ABCDEF", x=[5000, 5002, 5004, 5006, 5008, 6000], y=[0] * 6, azimuth_deg=[0, 72, 144, 216, 288, 0]
+    )
+    assert found.sectors["radius"].to_list() == approx([400] * 6, rel=0.01)
+
+
+def test_a_network_across_the_antimeridian_is_in_one_piece():
+    found = map_of("AB", latitude=[-17, -17], longitude=[179.99, -179.99])
+    assert found.sectors["x"].to_list() == [179.99, 180.01]
 
 
 def test_a_mistyped_position_does_not_shrink_the_rest_to_a_dot():
@@ -84,4 +104,4 @@ def test_a_large_map_shows_dots_until_a_search_zooms_in(browser, tmp_path, flags
         search.fill("s820")
         search.press("Enter")
         page.wait_for_function("!document.querySelector('.map output').textContent.includes('Zoom in')")
-        assert drawn(page, "lines")[None].row(0) == (20, 20)
+        assert (20, 20) in drawn(page, "lines")[None].rows()

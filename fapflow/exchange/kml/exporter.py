@@ -89,7 +89,8 @@ def _placemark(schema: pl.Schema, style: pl.Expr, rings: pl.Series) -> pl.Expr:
     shape = pl.lit(_POLYGON + rings.list.join(_POLYGON_END + _POLYGON) + _POLYGON_END)
     return pl.format(
         '<Placemark><name>{}</name><Snippet maxLines="0"/><description>{}</description>'
-        '<styleUrl>#{}</styleUrl><ExtendedData><SchemaData schemaUrl="#sector">{}</SchemaData></ExtendedData>{}</Placemark>',
+        '<styleUrl>#{}</styleUrl><ExtendedData><SchemaData schemaUrl="#sector">{}'
+        "</SchemaData></ExtendedData>{}</Placemark>",
         as_xml(pl.col("sector_id")),
         as_xml(balloon(schema)),
         style,

@@ -2,112 +2,245 @@
 
 const MAX_WEDGES = 3000;
 const SQUARES_ACROSS = 80;
-const RADIANS = Math.PI / 180;
+const SUGGESTIONS = 12;
+const CLICK_REACH_PX = 10;
+// Lines with a smaller share have no label, which would cover the others, and a search need not show them whole.
+const LABELLED_SHARE = 0.03;
+// They differ in dash and bow as well, for a grey printer.
+const KINDS = [
+  { name: "Co-channel", isAdjacent: false, color: "#0050a0", dash: "solid", bow: 0, labelAt: 0.75 },
+  { name: "Adjacent", isAdjacent: true, color: "#00795a", dash: "6px,3px", bow: 0.12, labelAt: 0.55 },
+];
 
 // Not where the browser warns that it would be slow: the aggregated dots are quicker then.
 function hasWebGl() {
   return Boolean(document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true }));
 }
 
-async function drawMap(card) {
-  const [classes, layout] = json(card);
-  const sectors = await unpack(card);
-  const { label, x, y, azimuth_deg: azimuth, width_deg: width, radius } = sectors;
-  const [plot, search, choice, status] = [".plot", "input", "select", "output"].map((s) => card.querySelector(s));
-  const all = label.map((_, sector) => sector);
-  const useWebGl = all.length > MAX_WEDGES && hasWebGl();
-  // A degree of longitude is shorter than a degree of latitude.
-  const stretch = layout.yaxis.scaleratio;
-  const point = (s, bearing, reach) => [
-    x[s] + stretch * reach * radius[s] * Math.sin(bearing * RADIANS),
-    y[s] + reach * radius[s] * Math.cos(bearing * RADIANS),
-  ];
-  const centres = all.map((s) => point(s, azimuth[s], width[s] < 360 ? 0.65 : 0));
-  const coordinates = (points) => ({ x: points.map((p) => p[0]), y: points.map((p) => p[1]) });
-  const percent = (share) => (share === null ? "not on air" : `${(100 * share).toFixed(2)}%`);
-  const hover = (s) =>
-    `<b>${label[s]}</b><br>Below threshold: ${percent(sectors.share[s])}` +
-    (choice ? `<br>Live plan: ${percent(sectors.previous_share[s])}` : "");
-  let found = [];
+// plotly would read some HTML tags.
+const chartText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-  function outline(s) {
-    const steps = Math.ceil(width[s] / 20);
-    const arc = Array.from({ length: steps + 1 }, (_, i) => point(s, azimuth[s] + width[s] * (i / steps - 0.5), 1));
-    const apex = width[s] < 360 ? [[x[s], y[s]]] : [];
-    return [...apex, ...arc, ...apex, [null, null]];
+async function drawMap(card) {
+  const [classes, layout, inDegrees] = json(card);
+  const [sectors, ...parts] = await unpack(card);
+  const plans = parts.flatMap((part, index) => (index % 2 ? [] : mapPlan(part, parts[index + 1])));
+  const [plot, search, suggestions, channelChoice, planChoice, clear, status, details] = [
+    ".plot", "input", "datalist", "[name=channel]", "[name=plan]", "[name=clear]", "output", ".picked",
+  ].map((selector) => card.querySelector(selector));
+  const shapes = mapShapes(sectors, inDegrees);
+  const panel = mapPanel(sectors, (s) => pickSector(s, true));
+  const { id, x, y } = sectors;
+  const isPlaced = (s) => x[s] !== null;
+  const all = id.map((_, s) => s).filter(isPlaced);
+  const useWebGl = all.length > MAX_WEDGES && hasWebGl();
+  let plan = plans[0];
+  let picked = null;
+  // With a channel picked, each sector's use of it.
+  let uses = null;
+  let shown = [];
+
+  const hover = (s) =>
+    `<b>${chartText(id[s])}</b><br>${plan.channelText(s)}<br>Below threshold: ${percent(plans[0].share[s])}` +
+    (plans[1] ? `<br>Live plan: ${percent(plans[1].share[s])}` : "");
+  const key = (name, style) => ({ x: [null], y: [null], name, showlegend: true, ...style });
+
+  /** The groups that get a colour each, in the order of drawing, and a function from a sector to its own. */
+  function colouring() {
+    if (uses) {
+      const groups = USES.map((group) => ({ ...group, isListed: uses.includes(group.use) })).reverse();
+      return [groups, (s) => groups.findIndex(({ use }) => use === uses[s])];
+    }
+    const groups = classes.map((group) => ({ ...group, isListed: group.limit !== null || plan.hasOffAir }));
+    const { share } = plan;
+    return [groups, (s) => classes.findIndex(({ limit }) => (share[s] === null ? limit === null : share[s] < limit))];
   }
 
-  function worstPerSquare(visible, shares, side) {
-    const worst = new Map();
+  function firstPerSquare(visible, rank, side) {
+    const [first, stretch] = [new Map(), shapes.stretchAt(y[visible[0]])];
     for (const s of visible) {
       const square = `${Math.floor(x[s] / stretch / side)} ${Math.floor(y[s] / side)}`;
-      if (!worst.has(square) || shares[s] > shares[worst.get(square)]) worst.set(square, s);
+      if (!first.has(square) || rank(s) > rank(first.get(square))) first.set(square, s);
     }
-    return [...worst.values()];
+    return [...first.values()];
   }
 
-  function traces([left, right], [bottom, top]) {
-    const shares = sectors[choice?.value ?? "share"];
-    const within = (value, low, high, margin) => value > low - margin && value < high + margin;
-    let shown = all.filter((s) => within(x[s], left, right, stretch * radius[s]) && within(y[s], bottom, top, radius[s]));
+  function sectorTraces(across, up) {
+    const [groups, groupOf] = colouring();
+    shown = all.filter((s) => shapes.overlaps(s, across, up));
     const asWedges = shown.length <= MAX_WEDGES;
     status.textContent = `${count(shown.length)} of ${count(all.length)} sectors in view`;
-    if (!asWedges) status.textContent += `${useWebGl ? "" : "; a dot is the worst of its area"}. Zoom in for wedges.`;
+    const thinned = uses ? "; a dot shows the channel's use in its area" : "; a dot is the worst of its area";
+    if (!asWedges) status.textContent += `${useWebGl ? "" : thinned}. Zoom in for wedges.`;
     if (!asWedges && !useWebGl) {
-      shown = worstPerSquare(shown, shares, Math.max((right - left) / stretch, top - bottom) / SQUARES_ACROSS);
+      const side = Math.max((across[1] - across[0]) / shapes.stretchAt(y[shown[0]]), up[1] - up[0]) / SQUARES_ACROSS;
+      shown = firstPerSquare(shown, uses ? groupOf : (s) => plan.share[s], side);
     }
-    const classOf = (s) => classes.find(({ limit }) => (shares[s] === null ? limit === null : shares[s] < limit));
-    const byClass = classes.flatMap((quality) => {
-      const members = shown.filter((s) => classOf(s) === quality);
-      const { name, colour } = quality;
+    const members = groups.map(() => []);
+    for (const s of shown) members[groupOf(s)].push(s);
+    return groups.flatMap(({ name, colour, isListed }, group) => {
       const dots = {
-        ...coordinates(members.map((s) => centres[s])),
+        ...coordinates(members[group].map((s) => shapes.centres[s])),
         type: useWebGl && !asWedges ? "scattergl" : "scatter",
         mode: "markers",
         marker: { color: colour, size: useWebGl ? 4 : 7, opacity: asWedges ? 0 : 1 },
-        hovertext: members.map(hover),
+        // Channels for every sector of a country would take seconds to write out.
+        hovertext: members[group].map(asWedges ? hover : (s) => `<b>${chartText(id[s])}</b><br>${percent(plan.share[s])}`),
         hoverinfo: "text",
       };
       const wedges = {
-        ...coordinates(asWedges ? members.flatMap(outline) : []),
+        ...coordinates(asWedges ? members[group].flatMap(shapes.outline) : []),
         mode: "lines",
         fill: "toself",
         fillcolor: colour,
         line: { color: "#5a6672", width: 0.4, simplify: false },
         hoverinfo: "skip",
       };
-      const key = { x: [null], y: [null], mode: "markers", marker: { color: colour, size: 12, symbol: "square" } };
-      const showlegend = quality.limit !== null || shares.includes(null);
-      return [wedges, dots, { ...key, showlegend }].map((trace) => ({ name, showlegend: false, ...trace }));
+      const marker = { color: colour, size: 12, symbol: "square", line: { color: "#5a6672", width: 0.4 } };
+      const entry = key(name, { mode: "markers", marker, showlegend: isListed, legendrank: uses ? -group : group });
+      return [wedges, dots, entry].map((trace) => ({ name, showlegend: false, ...trace }));
     });
-    const ring = { ...coordinates(found.flatMap(outline)), mode: "lines", line: { color: "#0072b2", width: 3 } };
-    return [...byClass, { ...ring, hoverinfo: "skip", showlegend: false }];
   }
 
-  const redraw = () => Plotly.react(plot, traces(plot.layout.xaxis.range, plot.layout.yaxis.range), plot.layout);
-  const home = { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
+  function pickTraces() {
+    if (picked === null || !isPlaced(picked)) return [];
+    const found = plan.interferersOf(picked).filter(({ sector }) => isPlaced(sector));
+    const quiet = { mode: "lines", hoverinfo: "skip", showlegend: false };
+    const edge = (those, width) => ({
+      ...quiet, ...coordinates(those.flatMap(shapes.outline)), line: { color: "#1d2730", width, simplify: false },
+    });
+    const [lines, labels] = [[], []];
+    for (const { name, isAdjacent, color, dash, bow, labelAt } of KINDS) {
+      const links = found.filter((link) => link.isAdjacent === isAdjacent);
+      for (const { sector, share } of links) {
+        const points = Array.from({ length: 9 }, (_, step) => shapes.along(picked, sector, bow, step / 8));
+        lines.push({ ...quiet, ...coordinates(points), name, line: { color, dash, width: 1 + 6 * share } });
+      }
+      lines.push(key(name, { mode: "lines", line: { color, dash, width: 2 } }));
+      const labelled = links.filter(({ share }) => share >= LABELLED_SHARE);
+      labels.push({
+        ...quiet,
+        ...coordinates(labelled.map(({ sector }) => shapes.along(picked, sector, bow, labelAt))),
+        mode: "text",
+        text: labelled.map(({ share }) => wholePercent(share)),
+        textfont: { color, weight: "bold", shadow: Array(6).fill("0 0 3px white").join(", ") },
+      });
+    }
+    return [edge([...new Set(found.map(({ sector }) => sector))], 1.2), ...lines, edge([picked], 3), ...labels];
+  }
+
+  const ranges = () => [plot.layout.xaxis.range, plot.layout.yaxis.range];
+  function redraw() {
+    const traces = [...sectorTraces(...ranges()), ...pickTraces()];
+    return Plotly.react(plot, traces, { ...plot.layout, ...shapes.scaleBar(...ranges()) });
+  }
+
+  /** Shows these ranges at least, with a degree of longitude as long as it is there. */
+  function showRanges([across, up]) {
+    const scaleratio = shapes.stretchAt((up[0] + up[1]) / 2);
+    return Plotly.relayout(plot, { "xaxis.range": [...across], "yaxis.range": [...up], "yaxis.scaleratio": scaleratio });
+  }
+
+  function keepAspect() {
+    const [[left, right], up] = ranges();
+    const change = shapes.stretchAt((up[0] + up[1]) / 2) / plot.layout.yaxis.scaleratio;
+    if (Math.abs(change - 1) < 0.01) return redraw();
+    const [middle, half] = [(left + right) / 2, (change * (right - left)) / 2];
+    return showRanges([[middle - half, middle + half], up]);
+  }
+
+  function showPicks() {
+    const channel = channelChoice.value === "" ? null : Number(channelChoice.value);
+    uses = channel === null ? null : id.map((_, s) => plan.useOf(s, channel));
+    const texts = [picked !== null && panel.ofSector(plan, picked), uses && panel.ofChannel(channel, uses)];
+    details.replaceChildren(...texts.filter(Boolean).map((children) => element("div", children)));
+    clear.hidden = picked === null && !uses;
+  }
+
+  function pickSector(s, goThere) {
+    picked = s;
+    search.value = id[s];
+    showPicks();
+    if (!goThere || !isPlaced(s)) return redraw();
+    const others = plan.interferersOf(s).flatMap(({ sector, share }) => (share >= LABELLED_SHARE ? sector : []));
+    return showRanges(shapes.rangesAround([s, ...others.filter(isPlaced)]));
+  }
+
+  function listChannels() {
+    const [chosen, counts] = [channelChoice.value, plan.channelCounts()];
+    const options = counts.map(([channel, users]) => new Option(`Channel ${channel} (${plural(users, "sector")})`, channel));
+    // The other plan may be the only one to use the channel.
+    if (chosen && !options.some(({ value }) => value === chosen)) options.push(new Option(`Channel ${chosen} (unused)`, chosen));
+    channelChoice.replaceChildren(new Option("Pick a channel", ""), ...options);
+    channelChoice.value = chosen;
+  }
+
+  /** The wedge under a click, or else a dot near it. */
+  function sectorAt({ target, clientX, clientY }) {
+    const [box, [[left, right], [bottom, top]]] = [target.getBoundingClientRect(), ranges()];
+    const [perX, perY] = [(right - left) / box.width, (top - bottom) / box.height];
+    const point = [left + (clientX - box.left) * perX, top - (clientY - box.top) * perY];
+    const pixels = (s) => Math.hypot((shapes.centres[s][0] - point[0]) / perX, (shapes.centres[s][1] - point[1]) / perY);
+    const under = shown.filter((s) => shapes.contains(s, point));
+    const near = under.length ? under : shown.filter((s) => pixels(s) <= CLICK_REACH_PX);
+    return near.sort((one, other) => pixels(one) - pixels(other))[0];
+  }
+
+  let lowerIds;
+  /** The whole id in its own letter case first, then in any, then those that start so, then any others. */
+  function sectorsLike(text) {
+    lowerIds ??= id.map((name) => name.toLowerCase());
+    const wanted = text.toLowerCase();
+    const ranks = [[], [], [], []];
+    lowerIds.forEach((name, s) => {
+      const at = name.indexOf(wanted);
+      if (at >= 0) ranks[id[s] === text ? 0 : name === wanted ? 1 : at ? 3 : 2].push(s);
+    });
+    return ranks.flat();
+  }
+
+  const home = structuredClone([layout.xaxis.range, layout.yaxis.range]);
   let isHome = true;
-  const goHome = () => Plotly.relayout(plot, structuredClone(home)).then(() => (isHome = true));
+  const goHome = () => showRanges(home).then(() => (isHome = true));
   const buttons = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", { name: "Whole network", icon: Plotly.Icons.home, click: goHome }];
   const config = { ...CONFIG, doubleClick: false, displayModeBar: true, modeBarButtons: [[...buttons, "toImage"]] };
-  await Plotly.newPlot(plot, traces(layout.xaxis.range, layout.yaxis.range), { template: THEME, ...layout }, config);
+  listChannels();
+  await Plotly.newPlot(plot, sectorTraces(...home), { template: THEME, ...layout }, config);
+  await Plotly.relayout(plot, shapes.scaleBar(...ranges()));
   plot.on("plotly_relayout", ({ autosize }) => {
     // To keep the aspect, plotly widens a range at each resize and never narrows it again.
     if (autosize && isHome) return goHome();
     isHome = false;
-    redraw();
+    keepAspect();
   });
   plot.on("plotly_doubleclick", goHome);
-  if (choice) choice.onchange = redraw;
+  // plotly's own event needs a marker under the pointer, and a wedge is much larger than its marker.
+  plot.addEventListener("click", (event) => {
+    const s = event.target.matches(".nsewdrag") ? sectorAt(event) : undefined;
+    if (s !== undefined && s !== picked) pickSector(s, false);
+  });
+  const update = () => (showPicks(), redraw());
+  channelChoice.onchange = update;
+  planChoice.onchange = () => {
+    plan = plans[planChoice.selectedIndex];
+    listChannels();
+    update();
+  };
+  clear.onclick = () => {
+    [picked, search.value, channelChoice.value] = [null, "", ""];
+    update();
+  };
+  search.oninput = () => {
+    const like = search.value.trim() ? sectorsLike(search.value.trim()).slice(0, SUGGESTIONS) : [];
+    suggestions.replaceChildren(...like.map((s) => new Option(id[s], id[s])));
+  };
   search.onchange = () => {
-    // Labels are escaped for plotly.
-    const wanted = search.value.trim().replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-    const exact = label.indexOf(wanted);
-    const s = exact >= 0 ? exact : label.findIndex((text) => text.toLowerCase().includes(wanted.toLowerCase()));
-    found = wanted && s >= 0 ? [s] : [];
+    const wanted = search.value.trim();
+    const [s] = wanted ? sectorsLike(wanted) : [];
+    if (s !== undefined) return pickSector(s, true);
+    picked = null;
+    showPicks();
     if (!wanted) return goHome();
-    if (s < 0) return (status.textContent = "No sector on the map has that id.");
-    const around = (centre, scale) => [centre - 12 * scale * radius[s], centre + 12 * scale * radius[s]];
-    Plotly.relayout(plot, { "xaxis.range": around(x[s], stretch), "yaxis.range": around(y[s], 1) });
+    details.prepend(element("p", ["No sector has that id."]));
+    redraw();
   };
 }

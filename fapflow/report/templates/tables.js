@@ -16,7 +16,8 @@ async function startTable(card) {
   const rows = columns[0].map((_, row) => row);
   let matches = rows;
   let first = 0;
-  let searchTexts;
+  let remarks = [];
+  const matching = tableFilter(columns, headings);
 
   function show(from) {
     first = from;
@@ -31,17 +32,13 @@ async function startTable(card) {
     card.querySelector("tbody").replaceWith(body);
     const range = page.length ? `${count(first + 1)}–${count(first + page.length)}` : "0";
     const outOf = matches.length < rows.length ? `, filtered from ${count(rows.length)}` : "";
-    card.querySelector("output").textContent = `${range} of ${count(matches.length)}${outOf}`;
+    card.querySelector("output").textContent = [...remarks, `${range} of ${count(matches.length)}${outOf}`].join(" · ");
     previous.disabled = first === 0;
     next.disabled = first + page.length === matches.length;
   }
 
   function applyFilter() {
-    const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
-    if (words.length) {
-      searchTexts ??= columns[0].map((_, row) => columns.map((texts) => texts[row]).join(" ").toLowerCase());
-    }
-    matches = rows.filter((row) => words.every((word) => searchTexts[row].includes(word)));
+    [matches, remarks] = matching(filter.value, rows);
     show(0);
   }
 
