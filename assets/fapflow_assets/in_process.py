@@ -30,16 +30,22 @@ class _Handover:
         return {}
 
 
+def _instance(storage: str | None = None) -> dg.DagsterInstance:
+    return dg.DagsterInstance.ephemeral(storage, settings={"telemetry": {"enabled": False}})
+
+
+def load_storage() -> None:
+    """Dagster imports its storage with the first instance, which takes as long as importing Dagster."""
+    _instance().dispose()
+
+
 def materialize_plan(network: Network, config: PlanConfig, control: SearchControl) -> Proposal:
     """Leaves no state behind, and publishes nothing. Raises InputError for a setting that cannot work.
 
     The checks are left out: `network` is valid, and the proposal says whether it is deployable.
     """
     handover = _Handover()
-    with (
-        TemporaryDirectory(prefix="fapflow-") as storage,
-        dg.DagsterInstance.ephemeral(storage, settings={"telemetry": {"enabled": False}}) as instance,
-    ):
+    with TemporaryDirectory(prefix="fapflow-") as storage, _instance(storage) as instance:
         instance.add_dynamic_partitions(str(PARTITIONS.name), [_KEY])
         resources = {
             "inputs": RunInputs(Path(storage), networks={_KEY: network}),

@@ -5,10 +5,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
+from fapflow.cli.background import awaited, in_background
 from fapflow.cli.console import drop_lost_output
 
 log = logging.getLogger(__name__)
@@ -63,21 +63,10 @@ def run_stoppable(work: Callable[[], T], stop: threading.Event) -> T:
 
     It runs in a thread because Dagster, on the main thread, takes the signals for itself and fails the run.
     """
-    outcome: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
 
     def finish_early() -> None:
         stop.set()
         log.warning("Stopping with the best plan so far. Ctrl-C again gives it up.")
 
     with _on_request_to_stop(finish_early):
-        threading.Thread(target=run, daemon=True).start()
-        # In slices: a signal that lands on another thread does not wake this one.
-        while wait([outcome], timeout=0.1).not_done:
-            pass
-    return outcome.result()
+        return awaited(in_background(work))

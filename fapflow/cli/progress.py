@@ -7,9 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO, cast
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
 from fapflow.cli.console import Expendable
 
 SECONDS_BETWEEN_LINES = 10
@@ -23,6 +20,9 @@ def progress_bar(title: str) -> Iterator[ShowProgress]:
     if not sys.stderr.isatty():
         yield _line_printer(title)
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=20),

@@ -5,7 +5,6 @@ import numpy.typing as npt
 import polars as pl
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.spatial import KDTree
 
 from fapflow.model.bsic_audit import heard_sectors, nccs_for_new_bsics, tchs_on_bcchs
 from fapflow.model.hops import hops_of
@@ -109,6 +108,8 @@ def _strong_interferers(prepared: Prepared, trxs: pl.DataFrame) -> csr_array:
 
 def _nearness(beacons: pl.DataFrame, places: npt.NDArray[np.float64]) -> csr_array:
     """What an equal BSIC costs a pair on one BCCH: 1/n for the nth nearest, whatever the sites' density."""
+    from scipy.spatial import KDTree
+
     pairs = [np.empty((3, 0), np.int64)]
     for _, group in beacons.sort("channel").group_by("channel", maintain_order=True):
         sectors = np.unique(group["sector"])

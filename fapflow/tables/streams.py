@@ -11,7 +11,6 @@ import polars as pl
 from fapflow.findings import Findings
 from fapflow.tables.csv_reader import empty_file, may_be_padded, read_cells, sniff
 from fapflow.tables.headers import Layout
-from fapflow.tables.parquet_reader import check_unpacked_size, opened
 from fapflow.tables.table import Table, frame_table, named_table, read_table
 from fapflow.tables.text import (
     check_is_text,
@@ -106,6 +105,9 @@ def _whole_rows(blocks: Iterator[str]) -> Iterator[str]:
 
 
 def _stream_parquet(path: Path, file: str, layout: Layout, findings: Findings) -> Iterator[Table]:
+    # pyarrow is slow to import.
+    from fapflow.tables.parquet_reader import check_unpacked_size, opened
+
     if not file_size(path, file):
         raise empty_file(file)
     with opened(path, file) as (stream, parquet):

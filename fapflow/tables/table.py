@@ -12,7 +12,6 @@ from fapflow.tables.csv_reader import empty_file, may_be_padded, read_cells, sni
 from fapflow.tables.grids import as_pairs, is_grid, without_totals
 from fapflow.tables.headers import Cells, Layout, spelling_key
 from fapflow.tables.limits import MAX_CELL_CHARACTERS
-from fapflow.tables.parquet_reader import read_parquet
 from fapflow.tables.reading import PART, RIVAL, Column, Reading
 from fapflow.tables.text import file_size, read_text
 from fapflow.tables.xlsx_reader import read_sheet
@@ -81,6 +80,9 @@ def read_table(
         raise empty_file(file)
     suffix = path.suffix.lower()
     if suffix == ".parquet":
+        # pyarrow is slow to import.
+        from fapflow.tables.parquet_reader import read_parquet
+
         return frame_table(read_parquet(path, file, layout), file, layout, findings, reading)
     header: Cells
     is_padded = True

@@ -2,14 +2,18 @@
 
 import logging
 import sys
+from concurrent.futures import wait
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from fapflow.cli.startup import loading_libraries
 from fapflow.cli.status import FAILED, NOT_DEPLOYABLE
 
 log = logging.getLogger(__name__)
+
+_SHORT_READ_SECONDS = 1
 
 
 def command(
@@ -43,15 +47,27 @@ def command(
     and summary.json. [plan] in network.toml overrides the defaults shown here. Ctrl-C ends the search and
     writes the best plan so far. Exits with 3 if the plan breaks a rule.
     """
-    from fapflow.cli.evaluation_text import evaluation_text
-    from fapflow.cli.interrupts import run_stoppable
-    from fapflow.cli.progress import progress_bar
-    from fapflow.network.read import read_network
-    from fapflow.rollout.out_folder import check_out_folder, write_out_folder
-    from fapflow.rollout.proposal import FILES, Proposal
-    from fapflow_assets.config import PlanConfig
-    from fapflow_assets.in_process import materialize_plan
-    from fapflow_assets.resources import SearchControl
+    with loading_libraries():
+        from fapflow.cli.background import awaited, in_background
+        from fapflow.cli.evaluation_text import evaluation_text
+        from fapflow.cli.interrupts import run_stoppable
+        from fapflow.cli.progress import progress_bar
+        from fapflow.network.read import read_network
+        from fapflow.rollout.out_folder import check_out_folder, write_out_folder
+        from fapflow.rollout.proposal import FILES, Proposal
+        from fapflow.solvers.compile import ensure_compiled
+
+        # Reading is mostly work for polars, which leaves Python free to load the rest. It starts only now,
+        # as two threads that import parts of scipy at once may each find the other's half made.
+        reading = in_background(lambda: read_network(folder))
+        from fapflow_assets.config import PlanConfig
+        from fapflow_assets.in_process import load_storage, materialize_plan
+        from fapflow_assets.resources import SearchControl
+
+        load_storage()
+    # A small network's errors do not wait for the first run's compiling.
+    if solver in (None, "anneal", "all") and wait([reading], timeout=_SHORT_READ_SECONDS).not_done:
+        ensure_compiled("anneal")
 
     config = PlanConfig(
         solver=solver,
@@ -64,7 +80,7 @@ def command(
         min_gain_percent=min_gain_percent,
         scheduler=scheduler,
     )
-    network = config.apply(read_network(folder))
+    network = config.apply(awaited(reading))
     check_out_folder(out, folder)
     for finding in network.findings:
         log.warning("%s", finding)
