@@ -3,7 +3,6 @@
 import base64
 import gzip
 import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -39,9 +38,16 @@ _TEMPLATES = files("fapflow.report") / "templates"
 class _Cells:
     """The part of a table that the page holds, as the text that it shows."""
 
-    count: int
-    first_page: list[tuple[str, ...]]
+    texts: pl.DataFrame
     packed: str
+
+    @property
+    def count(self) -> int:
+        return self.texts.height
+
+    @property
+    def first_page(self) -> list[tuple[str, ...]]:
+        return self.texts.head(PAGE_ROWS).rows()
 
 
 def render_page(title: str, subtitle: str, verdict: Verdict, sections: Sequence[Section]) -> str:
@@ -83,32 +89,42 @@ def _read(name: str) -> str:
 
 def _fit(tables: Sequence[Table], room: int) -> dict[int, _Cells]:
     """Each table's cells, by the table's `id`. The largest are cut until all fit in the page."""
-    cells = {id(table): _cells(table, MAX_TABLE_ROWS) for table in tables}
+    cells = {id(table): _cells(_as_shown(table)) for table in tables}
     while sum(len(part.packed) for part in cells.values()) > room:
-        largest = max(tables, key=lambda table: len(cells[id(table)].packed))
-        cells[id(largest)] = _cells(largest, cells[id(largest)].count // 2)
+        largest = max(cells, key=lambda key: len(cells[key].packed))
+        cells[largest] = _cells(cells[largest].texts.head(cells[largest].count // 2))
     return cells
 
 
-def _cells(table: Table, limit: int) -> _Cells:
-    rows = table.rows.head(limit)
-    columns = [_texts(column, table.decimals.get(column.name, 2)) for column in rows]
-    first_page = list(zip(*(column[:PAGE_ROWS] for column in columns), strict=True))
-    return _Cells(rows.height, first_page, _pack(json.dumps(columns, separators=(",", ":"))))
+def _as_shown(table: Table) -> pl.DataFrame:
+    rows = table.rows.head(MAX_TABLE_ROWS)
+    return pl.DataFrame([_texts(column, table.decimals.get(column.name, 2)) for column in rows])
 
 
-def _texts(column: pl.Series, decimals: int) -> list[str]:
+def _cells(texts: pl.DataFrame) -> _Cells:
+    # Numbered, as JavaScript would move a heading that is a number to the front.
+    numbered = pl.DataFrame([column.alias(str(index)) for index, column in enumerate(texts)])
+    return _Cells(texts, _pack(_as_json(numbered)))
+
+
+def _texts(column: pl.Series, decimals: int) -> pl.Series:
     if column.dtype.is_float():
-        return ["" if value is None else f"{value:z,.{decimals}f}" for value in column.fill_nan(None)]
-    if column.dtype == pl.Boolean:
-        return [{True: "yes", False: "no", None: ""}[value] for value in column]
-    return column.cast(pl.String).fill_null("").to_list()
+        texts = [None if value is None else f"{value:z,.{decimals}f}" for value in column.fill_nan(None)]
+        column = pl.Series(column.name, texts, pl.String)
+    elif column.dtype == pl.Boolean:
+        column = column.replace_strict({True: "yes", False: "no"}, return_dtype=pl.String)
+    return column.cast(pl.String).fill_null("")
+
+
+def _as_json(frame: pl.DataFrame) -> str:
+    """An object with a list for each column."""
+    return frame.select(pl.all().implode()).write_ndjson()
 
 
 def _packed_map(block: SectorMap) -> str:
     """The sectors, then each plan's sectors and links: each as an object of columns."""
     frames = [block.sectors, *(frame for plan in block.plans for frame in (plan.sectors, plan.links))]
-    return _pack("[" + ",".join(frame.select(pl.all().implode()).write_ndjson() for frame in frames) + "]")
+    return _pack("[" + ",".join(map(_as_json, frames)) + "]")
 
 
 def _pack(text: str) -> str:

@@ -101,7 +101,7 @@ def test_a_picked_sector_shows_its_interferers_and_a_picked_channel_its_users(op
         the_map.get_by_label("Channel shown").select_option("17")
         assert the_map.locator(".picked p").all_inner_texts() == [
             "Channel 17 · 4 sectors",
-            "BCCH (3): A, B, D (no position)",
+            "BCCH (3): A B D (no position)",
             "In its MA list (1): E",
         ]
         dots = on_plot(page, "plot.data.filter(trace => trace.hovertext?.length)")

@@ -55,7 +55,7 @@ def _heading(network: Network, evaluation: Evaluation, unplaced: list[str]) -> s
     title = name if evaluation.deployable else f"{name} (NOT DEPLOYABLE)"
     description = as_xml(as_html(pl.lit(pl.Series(notes))).str.join("<br/>"))
     text = pl.format("<name>{}</name><description>{}</description>", as_xml(pl.lit(title)), description)
-    return str(pl.select(text).item()) + f"<Style>{_BALLOON}</Style>"
+    return str(pl.select(text).item()) + f'<styleUrl>#plan</styleUrl><Style id="plan">{_BALLOON}</Style>'
 
 
 def _style(name: str, bcch: int | None, is_changed: bool) -> str:

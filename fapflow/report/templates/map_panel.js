@@ -50,8 +50,8 @@ function mapPanel(sectors, pick) {
     const users = groups.reduce((sum, [, members]) => sum + members.length, 0);
     const lines = groups.filter(([, members]) => members.length).map(([name, members]) => {
       const more = members.length > LISTED_USERS ? ` and ${count(members.length - LISTED_USERS)} more` : "";
-      const names = members.slice(0, LISTED_USERS).flatMap((s) => [", ", link(s)]).slice(1);
-      return element("p", [`${name} (${count(members.length)}): `, ...names, more]);
+      const names = members.slice(0, LISTED_USERS).flatMap((s) => [" ", link(s)]);
+      return element("p", [`${name} (${count(members.length)}):`, ...names, more]);
     });
     return [element("p", [element("b", [`Channel ${channel}`]), ` · ${plural(users, "sector")}`]), ...lines];
   }

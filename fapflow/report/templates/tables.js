@@ -10,7 +10,7 @@ function sortRows(rows, texts, isNumber, sign) {
 }
 
 async function startTable(card) {
-  const columns = await unpack(card);
+  const columns = Object.values(await unpack(card));
   const headings = [...card.querySelectorAll("th")];
   const [filter, size, previous, next] = card.querySelectorAll(".controls :is(input, select, button)");
   const rows = columns[0].map((_, row) => row);
