@@ -68,10 +68,12 @@ class Findings(list[Finding]):
         message: str,
         remedy: str,
         column: str | None = None,
+        most: int = EXAMPLE_ROWS,
     ) -> None:
-        """Note a problem that `rows` have, if there are any."""
+        """Note a problem that `rows` have, if there are any. The first `most` of them are shown."""
         if rows.height:
-            self.append(Finding(severity, code, file, message, remedy, column, rows.height, examples(rows)))
+            shown = examples(rows, most)
+            self.append(Finding(severity, code, file, message, remedy, column, rows.height, shown))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -90,9 +92,9 @@ class Findings(list[Finding]):
             raise InputError(*sorted(self, key=lambda finding: finding.severity))
 
 
-def examples(rows: "pl.DataFrame") -> tuple[dict[str, Any], ...]:
+def examples(rows: "pl.DataFrame", most: int = EXAMPLE_ROWS) -> tuple[dict[str, Any], ...]:
     """The first rows, as short JSON values."""
-    return tuple({k: _plain(v) for k, v in row.items()} for row in rows.head(EXAMPLE_ROWS).to_dicts())
+    return tuple({k: _plain(v) for k, v in row.items()} for row in rows.head(most).to_dicts())
 
 
 def _plain(value: Any) -> Any:

@@ -44,7 +44,7 @@ def build_defs(
         schedules=[nightly_schedule(replan, folder)],
         # Built anew for each run, and with no settings: the launchpad must not point them at other folders.
         resources={
-            "inputs": dg.ResourceDefinition(lambda _: RunInputs(folder, settle_seconds)),
+            "inputs": dg.ResourceDefinition(lambda _: RunInputs(folder, settle_seconds, history=history)),
             "control": dg.ResourceDefinition(lambda _: SearchControl()),
             "publisher": dg.ResourceDefinition(
                 lambda context: HistoryPublisher(history, url, context.resources.inputs),

@@ -25,6 +25,9 @@ class _Handover:
 
     proposal: Proposal | None = None
 
+    def latest_plan(self, network: Network) -> None:
+        return None
+
     def publish_plan(self, context: dg.AssetExecutionContext, proposal: Proposal) -> dict[str, Any]:
         self.proposal = proposal
         return {}

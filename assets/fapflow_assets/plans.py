@@ -5,6 +5,7 @@ point to a version that exists.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import dagster as dg
@@ -13,10 +14,12 @@ import polars as pl
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
 from fapflow.planning.options import with_settings
+from fapflow.planning.price import paying_change_cost
 from fapflow.planning.solve import Result, solve
 from fapflow.report.files import REPORT
 from fapflow.rollout.history import SupersededError
 from fapflow.rollout.proposal import Proposal
+from fapflow.rollout.standing import has_settings_of, standing_plan
 from fapflow.solvers.budget import Progress
 from fapflow_assets.config import PlanConfig
 from fapflow_assets.metadata import FAILING_ROWS, check_result, check_spec, table_spec
@@ -25,6 +28,7 @@ from fapflow_assets.runs import (
     INPUT_HASH_TAG,
     NETWORK_TAG,
     NIGHTLY_TAG,
+    SCHEDULED_TAG,
     default_scheduler,
     explained,
     progress_logger,
@@ -59,7 +63,7 @@ _SPECS = [
         "frequency_plan",
         Plan,
         "The best of this run's candidates, published as a new version. It is a proposal: "
-        "the next run starts from the live channels again.",
+        "the next run starts from the live channels again, until the job `accept` says that it is on air.",
         [f"{name}_plan" for name in SOLVERS],
     ),
     dg.AssetSpec(
@@ -103,6 +107,9 @@ def plan(
             # So that the sensor does not plan this content once more.
             tags = {NETWORK_TAG: key, INPUT_HASH_TAG: network.input_hash}
             context.instance.add_run_tags(context.run.run_id, tags)
+        is_scheduled = bool({SCHEDULED_TAG, NIGHTLY_TAG} & context.run.tags.keys())
+        if is_scheduled and config.change_cost is None:
+            network = _with_price(context, inputs.prepared(key), network)
         prepared = inputs.prepared(key).for_search(network)
         candidates: list[Result] = []
         for solver in _solvers_to_run(context, network):
@@ -116,7 +123,25 @@ def plan(
                 )
         if _PLAN in selected:
             proposal = Proposal(prepared, tuple(candidates), config.iterations, _EXPORTS in selected)
-            yield from _publish(context, publisher, proposal)
+            latest = publisher.latest_plan(network)
+            # A planner who gives a budget in iterations is repeating an experiment.
+            if is_scheduled or (has_settings_of(latest, prepared) and config.iterations is None):
+                proposal = replace(proposal, standing=standing_plan(prepared, proposal.best, latest))
+            if latest and proposal.standing:
+                context.log.info(f"The plan of version {latest.number} stands: none is clearly better.")
+            if not (is_scheduled and proposal.standing):
+                yield from _publish(context, publisher, proposal)
+
+
+def _with_price(context: dg.AssetExecutionContext, as_read: Prepared, network: Network) -> Network:
+    """Unless network.toml names a price for a change, even one of 0."""
+    if "change_cost" in as_read.network.settings.plan.model_fields_set:
+        return network
+    price = paying_change_cost(as_read)
+    context.log.info(
+        f"A retune must save {price:,.4g} to pay. Set change_cost in network.toml to change that."
+    )
+    return with_settings(network, plan={"change_cost": price})
 
 
 def _solvers_to_run(context: dg.AssetExecutionContext, network: Network) -> list[str]:
@@ -179,7 +204,9 @@ def _publish(context: dg.AssetExecutionContext, publisher: Publisher, proposal: 
             # With TRXs off air, the live plan carries less and is no fair measure.
             if live.total_interference and not live.unassigned:
                 figures["gain_percent"] = 100 * (1 - figures["total_interference"] / live.total_interference)
-        yield dg.MaterializeResult(asset_key=_PLAN, value=best.plan, metadata=verdict | links | figures)
+        yield dg.MaterializeResult(
+            asset_key=_PLAN, value=proposal.batches.plan, metadata=verdict | links | figures
+        )
         for key in sorted({_REPORT, _EXPORTS} & context.selected_asset_keys):
             yield dg.MaterializeResult(asset_key=key, metadata=verdict | links)
     if DEPLOYABLE.key in context.selected_asset_check_keys:

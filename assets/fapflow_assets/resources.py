@@ -11,10 +11,10 @@ import dagster as dg
 from fapflow.findings import input_error
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
-from fapflow.network.read import read_network
 from fapflow.planning.provenance import provenance
-from fapflow.rollout.history import NOT_DEPLOYABLE, PLANS, History, WriteFiles, now
+from fapflow.rollout.history import NOT_DEPLOYABLE, PLANS, History, Version, WriteFiles, now
 from fapflow.rollout.proposal import Proposal
+from fapflow.rollout.published import read_live_network
 from fapflow_assets.folders import fingerprint, network_folders, wait_until_settled
 from fapflow_assets.runs import raise_if_cancelled
 
@@ -30,6 +30,7 @@ class RunInputs:
     networks: dict[str, Network] = field(default_factory=dict)
     _prepared: dict[str, Prepared] = field(default_factory=dict)
     read_at: str = field(default_factory=now)
+    history: History | None = None
 
     def folder(self, key: str) -> Path:
         folders = network_folders(self.networks_dir) if self.networks_dir.is_dir() else {}
@@ -45,7 +46,7 @@ class RunInputs:
         if key not in self.networks:
             folder = self.folder(key)
             self.read_at, before = now(), fingerprint(folder)
-            network = read_network(folder)
+            network = read_live_network(folder, self.history, name=folder.name)
             if fingerprint(folder) != before:
                 message, remedy = "a file changed while it was being read", "Wait until it is complete."
                 raise input_error("input_changed", folder, message, remedy)
@@ -96,6 +97,9 @@ class HistoryPublisher:
             (PLANS, proposal.write) if proposal.deployable else (NOT_DEPLOYABLE, proposal.write_report)
         )
         return self.publish(context, proposal.network, kind, write, proposal.summary())
+
+    def latest_plan(self, network: Network) -> Version | None:
+        return self.history.latest(network.name)
 
     def work_folder(self, network: Network, study: str) -> Path:
         """A folder that lasts between runs and is not served."""

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from fapflow.cli.commands import (
+    accept,
     compare,
     derive,
     evaluate,
@@ -32,7 +33,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in plan, evaluate, validate, ui, import_, generate, derive, matrix, export, refarm, compare:
+for module in (
+    plan,
+    accept,
+    evaluate,
+    validate,
+    ui,
+    import_,
+    generate,
+    derive,
+    matrix,
+    export,
+    refarm,
+    compare,
+):
     app.command(module.__name__.rpartition(".")[2].rstrip("_"))(module.command)
 
 

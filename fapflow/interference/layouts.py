@@ -65,6 +65,8 @@ INTERFERENCE_LAYOUT = Layout(
         "weight": "",
         "samples": "sample count, number of samples, num samples, n samples, reports",
         **dict.fromkeys(["scanned_reports", "audible_share", "shared_reports", "shared_probability"], ""),
+        **dict.fromkeys(["below_share", "adjacent_below_share", "near_miss_share"], ""),
+        **dict.fromkeys(["counted_below_db", "adjacent_counted_below_db"], ""),
     },
     [[["victim"]], [["interferer"]], [["mean_db", "std_db"], ["co_probability"]]],
     guesses={

@@ -1,6 +1,6 @@
 """What the files in measurements/ give together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from fapflow.findings import Finding, Findings
+from fapflow.interference.heard import Heard
 from fapflow.interference.periods import merge_periods
 from fapflow.interference.recordings.derive import Recorded, derive_recorded
 from fapflow.interference.recordings.recognise import is_recording
@@ -49,22 +50,26 @@ class Measured:
 
 
 def measure(
-    files: Sequence[Path],
+    files: Mapping[Path, int],
     trxs: pl.DataFrame,
     sectors: pl.DataFrame,
     relations: pl.DataFrame,
     settings: Settings,
+    by_file: list[Heard],
 ) -> Measured:
-    """The frames are as in `Network`. Raises InputError."""
+    """`files` have the last row to skip, or 0. The frames are as in `Network`.
+
+    What each file heard is added to `by_file`, also where that ends in an InputError: it may tell why.
+    """
     recordings = [path for path in files if is_recording(path)]
-    reports = [path for path in files if path not in recordings]
+    reports = {path: row for path, row in files.items() if path not in recordings}
     errors, reported, recorded = Findings(), None, None
     if reports or not recordings:
         with errors.collecting():
-            reported = derive_interference(reports, trxs, sectors, relations, settings)
+            reported = derive_interference(reports, trxs, sectors, relations, settings, by_file)
     if recordings:
         with errors.collecting():
-            recorded = derive_recorded(recordings, trxs, sectors, relations, settings)
+            recorded = derive_recorded(recordings, trxs, sectors, relations, settings, by_file)
     errors.raise_errors()
     if recorded is None:
         assert reported is not None

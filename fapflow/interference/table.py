@@ -18,6 +18,13 @@ MAX_PLAUSIBLE_DB = 100
 # Below this, a value that is not 0 is a stray bit pattern and no measurement.
 MIN_PLAUSIBLE_DB = 1e-20
 
+_COUNTS = (
+    "below_share",
+    "adjacent_below_share",
+    "near_miss_share",
+    "counted_below_db",
+    "adjacent_counted_below_db",
+)
 _PAIR = ["victim", "interferer"]
 _REJECTED = pl.Schema({name: column.dtype.type for name, column in RejectedRows.to_schema().columns.items()})
 
@@ -69,7 +76,9 @@ def read_interference(
 
     rows = rows.filter(reasons.is_kept)
     _warn_of_implausible(rows, table.file, findings)
-    return rows.drop("row").with_columns(pl.col("weight").fill_null(1.0)), reasons.rejected()
+    # A national table has millions of rows, and few tables have these columns.
+    uncounted = () if rows["below_share"].count() else _COUNTS
+    return rows.drop("row", *uncounted).with_columns(pl.col("weight").fill_null(1.0)), reasons.rejected()
 
 
 class _Reasons:

@@ -3,23 +3,22 @@
 import polars as pl
 
 from fapflow.model.hops import HOPS_CHANGED
+from fapflow.network.live_state import IS_BSIC_ROW
 from fapflow.radio.hopping import HOPS, has_hopping
 
 
 def change_list(plan: pl.DataFrame) -> pl.DataFrame:
-    """The rows of a `plan_table` that need work, in the plan's order.
+    """The rows of a `plan_table` that need work, in the plan's order, or by batch if it has those.
 
     Columns: trx_id, sector_id, site_id, role, change (new, channel, bsic, or channel and bsic),
     previous_channel, channel; then previous_bsic and bsic, where the plan has them. A BSIC belongs to
     the sector, so its change is listed once, on the BCCH. With hopping, `HOPS` follow, each after its
-    previous value, and a change to them is called hopping in place of channel.
+    previous value, and a change to them is called hopping in place of channel. Last comes batch.
     """
     bsics = ["previous_bsic", "bsic"] if "bsic" in plan.columns else []
     new_bsic = pl.lit(False)
     if bsics:
-        row = pl.int_range(pl.len()).over("sector_id")
-        is_carrier = row == (pl.col("role") == "BCCH").arg_max().over("sector_id")
-        new_bsic = is_carrier & pl.col("bsic").ne_missing(pl.col("previous_bsic"))
+        new_bsic = IS_BSIC_ROW & pl.col("bsic").ne_missing(pl.col("previous_bsic"))
     hops = [f"{age}{name}" for name in HOPS for age in ("previous_", "")] if has_hopping(plan) else []
     retune = pl.when(HOPS_CHANGED if hops else False).then(pl.lit("hopping")).otherwise(pl.lit("channel"))
     change = (
@@ -34,4 +33,6 @@ def change_list(plan: pl.DataFrame) -> pl.DataFrame:
     )
     names = ["trx_id", "sector_id", "site_id", "role"]
     changes = plan.select(*names, change.alias("change"), "previous_channel", "channel", *bsics, *hops)
+    if "batch" in plan.columns:
+        changes = changes.with_columns(plan["batch"]).sort("batch", maintain_order=True)
     return changes.drop_nulls("change")

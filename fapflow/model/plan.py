@@ -46,6 +46,12 @@ def live_plan(network: Network) -> pl.DataFrame:
     return plan_table(network, network.trxs["current_channel"], hops=hops_of(network.trxs))
 
 
+def plan_of_state(network: Network, state: pl.DataFrame) -> pl.DataFrame:
+    """The `plan_table` that leads to a `live_state` with the network's TRXs."""
+    bsics = state["bsic"] if state["bsic"].count() else None
+    return plan_table(network, state["channel"], bsics, hops_of(state))
+
+
 def has_live_channels(plan: pl.DataFrame) -> bool:
     """Whether a `plan_table` is the live plan, BSICs aside."""
     names = [name for name in ("channel", *HOPS) if name in plan.columns]

@@ -9,15 +9,22 @@ from typing import Any
 import polars as pl
 
 from fapflow.findings import Findings
+from fapflow.interference.heard import Heard
 from fapflow.interference.measured import measure
 from fapflow.interference.table import read_interference, rejected_rows
+from fapflow.network.accepted.filed import as_scanned, filed_periods, unfiled
+from fapflow.network.accepted.live import live_after
+from fapflow.network.accepted.mismatch import check_plan_fit
+from fapflow.network.accepted.record import Record
+from fapflow.network.accepted.rivals import Proposed, rivals
 from fapflow.network.allowed import check_band, lock_outside_area, with_allowed_channels
 from fapflow.network.fit import check_fit
 from fapflow.network.hopping import HOPPING_COLUMNS, with_hopping
 from fapflow.network.inventory import check_locks, read_trxs
 from fapflow.network.layouts import check_renames, layout
+from fapflow.network.live_state import live_state, with_state
 from fapflow.network.network import Network
-from fapflow.network.pairs import check_predictable, gather_pairs
+from fapflow.network.pairs import Periods, check_predictable, gather_pairs
 from fapflow.network.sectors import (
     as_they_stand,
     merge_sectors,
@@ -48,6 +55,11 @@ class Inputs:
     has_pairs: bool = True
     # Each table's kind, its file, and how it was understood. Those with errors are here too.
     readings: list[tuple[str, str, Reading]] = field(default_factory=list)
+    # Each table's path, by its name in findings.
+    paths: dict[str, Path] = field(default_factory=dict)
+    record: Record = field(default_factory=Record)
+    # The plans that were proposed for the network, newest first.
+    proposals: Sequence[Proposed] = ()
     # `Network.trxs`, once `assemble` has got that far.
     inventory: pl.DataFrame | None = None
 
@@ -86,37 +98,69 @@ def build_network(
     return assemble(inputs, name, digest.hexdigest())
 
 
-def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
-    """Raises InputError with every problem that can be told from the tables that were readable."""
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A network's tables, before any measurement is read through its live plan.
+
+    The frames are as in `Network`, and None where an error in the findings kept them from being read.
+    """
+
+    trxs: pl.DataFrame | None
+    sectors: pl.DataFrame | None
+    relations: pl.DataFrame
+    # The `live_state` in the cell table itself, which may lag behind the accepted plan.
+    table_state: pl.DataFrame | None
+    # Each interference table's file and rows, oldest first, and the rows that were set aside.
+    periods: list[tuple[str, pl.DataFrame]]
+    rejected: list[pl.DataFrame]
+
+
+def check_tables(inputs: Inputs) -> Checked:
+    """Problems go to the findings of `inputs`."""
     settings, findings = inputs.settings, inputs.findings
     tables = tidy(inputs.tables, settings, findings)
-    listed = trxs = sectors = known = measured = None
+    listed = trxs = sectors = known = table_state = None
     if tables.sectors is not None:
         with findings.collecting():
             listed = tables.sectors.file, read_sectors(tables.sectors, settings, findings)
     if tables.trxs is not None:
         with findings.collecting():
-            trxs, sectors = _inventory(tables.trxs, tables.sectors, listed, inputs)
+            trxs, sectors, table_state = _inventory(tables.trxs, tables.sectors, listed, inputs)
             inputs.inventory, known = trxs, sectors["sector_id"]
     _warn_of_unread(inputs)
     check_band(settings, findings)
     check_renames(settings, findings)
     relations = _relations(tables, known, findings)
-    # Raw reports are read through the live plan, so that has to be sound first.
-    if inputs.reports and trxs is not None and sectors is not None and not findings.has_errors:
-        with findings.collecting():
-            measured = measure(inputs.reports, trxs, sectors, relations, settings)
-            findings.extend(measured.findings)
     parts = [read_interference(table, known, settings, findings) for table in tables.interference]
-    if not inputs.has_pairs:
+    periods = [(table.file, rows) for table, (rows, _) in zip(tables.interference, parts, strict=True)]
+    return Checked(trxs, sectors, relations, table_state, periods, [rows for _, rows in parts])
+
+
+def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
+    """Raises InputError with every problem that can be told from the tables that were readable."""
+    settings, findings, record = inputs.settings, inputs.findings, inputs.record
+    checked, measured = check_tables(inputs), None
+    trxs, sectors, relations = checked.trxs, checked.sectors, checked.relations
+    # Raw reports are read through the live plan, so that has to be sound first.
+    is_sound = not any(f.severity == "error" and not f.file.startswith("interference") for f in findings)
+    if trxs is not None and sectors is not None and is_sound and (files := unfiled(inputs.reports, record)):
+        heard: list[Heard] = []
+        with findings.collecting():
+            measured = measure(files, trxs, sectors, relations, settings, heard)
+            findings.extend(measured.findings)
+        if heard:
+            live = live_state(trxs, sectors)
+            others = rivals(live, record, inputs.proposals)
+            check_plan_fit(heard, live, others, sectors, relations, settings, findings)
+    if not inputs.has_pairs and not any(entry.periods for entry in record.filed):
         check_predictable(sectors, settings, findings)
     findings.raise_errors()
     assert trxs is not None and sectors is not None
 
-    periods = [(table.file, rows) for table, (rows, _) in zip(tables.interference, parts, strict=True)]
-    interference, estimate = gather_pairs(periods, measured, trxs, sectors, relations, settings, findings)
+    interference, estimate = gather_pairs(
+        earlier_periods(inputs, checked), measured, trxs, sectors, relations, settings, findings
+    )
     _warn_of_no_traffic(sectors, inputs)
-    rejected = [rows for _, rows in parts] + ([measured.rejected] if measured else [])
     return Network(
         name=name,
         settings=settings,
@@ -124,28 +168,42 @@ def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
         sectors=sectors,
         relations=relations,
         interference=interference,
-        rejected=rejected_rows(*rejected),
+        rejected=rejected_rows(*checked.rejected, *([measured.rejected] if measured else [])),
         findings=tuple(findings),
         input_hash=input_hash,
         measured=measured,
         estimate=estimate,
+        record=record,
     )
+
+
+def earlier_periods(inputs: Inputs, checked: Checked) -> Periods:
+    """The user's tables, then what the record keeps of reports under earlier plans."""
+    assert checked.sectors is not None and checked.table_state is not None
+    ids = checked.sectors["sector_id"]
+    filed = filed_periods(inputs.record, ids)
+    tables = as_scanned(checked.periods, inputs.paths, inputs.record, ids)
+    return Periods([*tables, *filed], bool(filed or checked.table_state["channel"].count()))
 
 
 def _inventory(
     table: Table, sector_table: Table | None, listed: tuple[str, pl.DataFrame] | None, inputs: Inputs
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`Network.trxs` and `Network.sectors`."""
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """`Network.trxs`, `Network.sectors` and `Checked.table_state`."""
     settings, findings = inputs.settings, inputs.findings
     settings_are_whole = not any(f.file == SETTINGS_FILE and f.severity == "error" for f in findings)
     trxs = read_trxs(table, settings, findings)
     trxs = with_hopping(trxs, table, sector_table, settings, findings)
-    check_locks(trxs, table.file, findings)
     sectors = sectors_in_inventory(table, trxs, settings, findings)
     sectors = sectors.join(trxs, on="sector_id", how="semi", maintain_order="left")
     if listed is not None:
         sectors = merge_sectors(sectors, listed[1], listed[0], findings)
     sectors = sectors.with_columns(pl.col("site_id").fill_null(pl.col("sector_id")))
+    table_state = live_state(trxs, sectors)
+    # Rows with errors may lack their ids, or share them.
+    if (accepted := inputs.record.on_air) and trxs["is_valid"].all():
+        trxs, sectors = with_state(trxs, sectors, live_after(accepted, table_state, table.file, findings))
+    check_locks(trxs, table.file, findings)
     shared = sectors.select("sector_id", "site_id", "blocked_channels", sector_channels="channels")
     trxs = trxs.drop("site_id").join(shared, on="sector_id", maintain_order="left")
     trxs = trxs.with_columns(pl.col("channels").fill_null(pl.col("sector_channels")))
@@ -155,9 +213,8 @@ def _inventory(
         trxs = with_allowed_channels(trxs, settings, table.file, findings)
         check_fit(trxs, sectors, settings.separation.sector, table.file, findings)
     hopping = pl.selectors.by_name(HOPPING_COLUMNS, require_all=False)
-    return trxs.select(*_TRX_COLUMNS, hopping), as_they_stand(
-        sectors, (sector_table or table).file, settings, findings
-    )
+    sectors = as_they_stand(sectors, (sector_table or table).file, settings, findings)
+    return trxs.select(*_TRX_COLUMNS, hopping), sectors, table_state
 
 
 def _relations(tables: Tables, known: pl.Series | None, findings: Findings) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from pathlib import Path
 from fapflow.findings import Finding, Findings, closest, input_error
 from fapflow.interference.periods import period_order
 from fapflow.interference.recordings.recognise import is_recording
+from fapflow.network.accepted.record import RECORD, entry_folders
 from fapflow.settings.file import SETTINGS_FILE
 from fapflow.tables.table import TABLE_SUFFIXES
 
@@ -36,12 +37,14 @@ class Listing:
     reports: list[Path] = field(default_factory=list)
     # Second files for one table. They stop a run, so they are part of the input too.
     rivals: list[Path] = field(default_factory=list)
+    # Our own record of the accepted plans.
+    record: list[Path] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
 
     @property
     def files(self) -> list[Path]:
         settings = [self.settings] if self.settings else []
-        return [*settings, *self.tables.values(), *self.rivals, *self.periods, *self.reports]
+        return [*settings, *self.tables.values(), *self.rivals, *self.periods, *self.reports, *self.record]
 
 
 def input_files(folder: str | PathLike[str]) -> list[Path]:
@@ -68,6 +71,8 @@ def list_folder(folder: Path) -> Listing:
             listing.periods += sorted(_files_in(path, TABLE_SUFFIXES, listing.findings), key=period_order)
         elif name == "measurements" and path.is_dir():
             listing.reports += _measurements_in(path, listing.findings)
+        elif path.name == RECORD and path.is_dir():
+            listing.record += [file for entry in entry_folders(folder) for file in _entries(entry)]
         elif name == SETTINGS_FILE and listing.settings is None:
             listing.settings = path
         elif name == SETTINGS_FILE:

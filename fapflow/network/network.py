@@ -1,12 +1,14 @@
 """A validated network: the one form in which the rest of fapflow sees the input."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from fapflow.findings import Finding
 from fapflow.interference.measured import Measured
 from fapflow.interference.prediction.estimate import Estimate
+from fapflow.network.accepted.record import Record
+from fapflow.network.live_state import with_state
 from fapflow.settings import Settings
 
 
@@ -44,6 +46,14 @@ class Network:
     measured: Measured | None = None
     # `interference` with its blind spots filled. None where it is taken as complete.
     estimate: Estimate | None = None
+    # The plans that went on air. The live values in `trxs` and `sectors` follow the last of them.
+    record: Record = field(default_factory=Record)
 
     def __repr__(self) -> str:
         return f"Network({self.name!r}, {self.sectors.height} sectors, {self.trxs.height} TRXs)"
+
+
+def with_live_state(network: Network, state: pl.DataFrame) -> Network:
+    """`network` with `state` on air, and the same matrix."""
+    trxs, sectors = with_state(network.trxs, network.sectors, state)
+    return replace(network, trxs=trxs, sectors=sectors)

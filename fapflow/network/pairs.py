@@ -1,12 +1,13 @@
 """The network's interfering pairs: those that its tables and measurements give, and the estimate of all."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from fapflow.findings import Finding, Findings
+from fapflow.interference.archive import KNOWLEDGE
 from fapflow.interference.measured import Measured
 from fapflow.interference.periods import merge_periods
 from fapflow.interference.prediction.estimate import Estimate, estimate_of
@@ -15,28 +16,43 @@ from fapflow.interference.unheard import unheard_pairs
 from fapflow.radio.places import metres_of
 from fapflow.settings import Settings
 
-_KNOWLEDGE = ["scanned_reports", "audible_share", "shared_reports", "shared_probability"]
 _TO_MEASURE = "an interference table, tables in interference/, or raw reports in measurements/"
 
 
+@dataclass(frozen=True, eq=False)
+class Periods:
+    # Each table's file and rows, oldest first.
+    tables: Sequence[tuple[str, pl.DataFrame]]
+    # Whether they were measured under a plan that is known, and so have blind spots that can be told.
+    # Accepting a first plan does not change that.
+    have_known_plan: bool
+
+
 def gather_pairs(
-    periods: Sequence[tuple[str, pl.DataFrame]],
+    earlier: Periods,
     measured: Measured | None,
     trxs: pl.DataFrame,
     sectors: pl.DataFrame,
     relations: pl.DataFrame,
     settings: Settings,
     findings: Findings,
+    scan_of: Collection[str] = (),
 ) -> tuple[pl.DataFrame, Estimate | None]:
-    """`Network.interference` and `.estimate`. `periods` are each table's file and rows, oldest first."""
+    """`Network.interference` and `.estimate`, with `Estimate.scans` for the files `scan_of`."""
+    periods = earlier.tables
     tables = [heard_rows(rows) for _, rows in periods] + ([measured.table] if measured else [])
     interference = merge_periods(tables, settings)
     estimate, is_predicted = None, settings.prediction.enabled
     if is_predicted is None:
         has_rows = any(rows.height for _, rows in periods) or measured
-        is_predicted = bool(trxs["current_channel"].count() if has_rows else _any_placed(sectors))
+        has_plan = earlier.have_known_plan or (measured and trxs["current_channel"].count())
+        is_predicted = bool(has_plan if has_rows else _any_placed(sectors))
     if is_predicted:
-        dated = [[_table(rows, sectors)] for _, rows in periods if rows.height]
+        dated = [
+            [replace(_table(rows, sectors), name=file if file in scan_of else None)]
+            for file, rows in periods
+            if rows.height
+        ]
         dated += [measured_tables(measured, sectors)] if measured else []
         estimate = estimate_of(interference, dated, trxs, sectors, relations, settings)
     file = periods[0][0] if len(periods) == 1 and not measured else "interference"
@@ -51,7 +67,7 @@ def gather_pairs(
 
 def heard_rows(rows: pl.DataFrame) -> pl.DataFrame:
     """Less the rows in which `fapflow derive` says only that a pair was scanned, or shared a channel."""
-    is_derived = pl.any_horizontal(pl.col(_KNOWLEDGE).is_not_null())
+    is_derived = pl.any_horizontal(False, pl.selectors.by_name(KNOWLEDGE, require_all=False).is_not_null())
     return rows.filter(
         ~is_derived | pl.col("samples").ne_missing(0),
         pl.any_horizontal(pl.col("mean_db", "co_probability").is_not_null()),
@@ -72,7 +88,7 @@ def measured_tables(measured: Measured, sectors: pl.DataFrame) -> list[Table]:
 
 def _table(rows: pl.DataFrame, sectors: pl.DataFrame) -> Table:
     numbers = pl.col("victim", "interferer").cast(pl.Enum(sectors["sector_id"])).to_physical().cast(pl.Int32)
-    absent = (pl.lit(None, pl.Float64).alias(name) for name in _KNOWLEDGE if name not in rows.columns)
+    absent = (pl.lit(None, pl.Float64).alias(name) for name in KNOWLEDGE if name not in rows.columns)
     return Table(rows.with_columns(numbers, *absent))
 
 

@@ -1,10 +1,13 @@
 """Reads a network folder."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fapflow.findings import Finding, Findings
+from fapflow.network.accepted.record import read_record
+from fapflow.network.accepted.rivals import Proposed
 from fapflow.network.build import Inputs, assemble
 from fapflow.network.files import input_hash, list_folder
 from fapflow.network.layouts import layout
@@ -24,8 +27,8 @@ def read_network(path: str | PathLike[str]) -> Network:
     return assemble(*read_inputs(Path(path)))
 
 
-def read_inputs(folder: Path) -> tuple[Inputs, str, str]:
-    """The arguments of `assemble`. Raises InputError only if there is no such folder."""
+def read_inputs(folder: Path, proposals: Sequence[Proposed] = ()) -> tuple[Inputs, str, str]:
+    """The arguments of `assemble`. Raises InputError only for no folder, or a damaged record."""
     listing = list_folder(folder)
     findings, digest = listing.findings, ""
     # Hashed first: if a file changes while it is read, the next look at the folder sees a new input.
@@ -36,10 +39,13 @@ def read_inputs(folder: Path) -> tuple[Inputs, str, str]:
             with findings.collecting():
                 file_size(report, report.relative_to(folder).as_posix())
     settings = load_settings(listing.settings, findings)
-    inputs = Inputs(settings, findings, reports=listing.reports)
+    inputs = Inputs(
+        settings, findings, reports=listing.reports, record=read_record(folder), proposals=proposals
+    )
     for kind, table in [*listing.tables.items(), *(("interference", period) for period in listing.periods)]:
         with findings.collecting():
             file = table.relative_to(folder).as_posix()
+            inputs.paths[file] = table
             known, reading = layout(kind, settings), inputs.new_reading(kind, file)
             inputs.add(kind, read_table(table, file, known, findings, settings.encoding, reading))
 

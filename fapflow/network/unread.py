@@ -15,7 +15,7 @@ _CHANNEL_WORDS = (
 _OTHER_WORDS = (
     "band|count|numberof|anz|^n(um|o|b)|qty|traffic|erl|pow|pwr|hsn|maio|type|mode|tsc|slot|rate|drop|block|"
     "sdcch|pdch|tilt|height|hoehe|alt|beam|azi|gain|loss|lev|bsic|[nb]cc|id$|^id|ci$|lac|rac|bsc|mcc|mnc|"
-    "status|index|prio|layer|sector|site|port|year|week|day|previous|old|before"
+    "status|index|prio|layer|sector|site|port|year|week|day|previous|old|before|batch"
 )
 _NEIGHBOUR_WORDS = "neighbo|ncell|nbr|adjc|adjacen|nachbar|voisin|vecin|handover|interferer"
 _HARM_WORDS = "^co(?!m|[dlnosuv])|adj|prob|interf|^c[ia]r?$|^icdm"

@@ -56,11 +56,15 @@ class Result:
     within_doubt: bool = False
 
     @property
+    def cost(self) -> float:
+        """The interference, with the price of the changes."""
+        return self.evaluation.total_interference + self.change_cost * self.evaluation.changes
+
+    @property
     def rank(self) -> tuple[float, ...]:
         """Lower is better. Any broken rule outranks any interference."""
         found = self.evaluation
-        cost = found.total_interference + self.change_cost * found.changes
-        return found.violations, found.bsic_violations, cost, found.changes
+        return found.violations, found.bsic_violations, self.cost, found.changes
 
     def summary(self) -> dict[str, Any]:
         """The figures, as JSON values."""

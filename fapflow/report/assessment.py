@@ -14,8 +14,10 @@ from fapflow.model.hopping_figures import HoppingFigures, hopping_figures
 from fapflow.model.plan import has_live_channels
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
+from fapflow.planning.batches.split import Batches
 from fapflow.report.doubts import doubts
 from fapflow.report.interferers import traced_qos
+from fapflow.report.outcome import Outcome, outcome_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class Assessment:
     shortages: tuple[Finding, ...]
     estimate: Estimate | None = None
     hopping: HoppingFigures | None = None
+    # How the last accepted plan has turned out, once there are measurements from after it.
+    outcome: Outcome | None = None
+    # Where the plan is a proposal.
+    batches: Batches | None = None
 
     @property
     def live_plan(self) -> Evaluation | None:
@@ -39,6 +45,7 @@ class Assessment:
         """What the plan is expected to do on air, as JSON values."""
         quality = self.estimate.quality if self.estimate else None
         suspects = [] if quality is None else quality.filter("suspect").drop("suspect").to_dicts()
+        accepted = self.network.record.on_air
         return {
             "below_threshold": self.qos.below_threshold,
             "below_threshold_range": list(self.qos.below_threshold_range),
@@ -46,6 +53,8 @@ class Assessment:
             "measured_below_threshold": self.measured_below_threshold,
             "doubts": doubts(self.network, self.estimate),
             "unexplained_sectors": suspects,
+            "accepted": accepted and accepted.described(),
+            "outcome": self.outcome and self.outcome.summary(),
         }
 
     @property
@@ -76,7 +85,17 @@ def assess(prepared: Prepared, evaluation: Evaluation) -> Assessment:
     # A whole plan that keeps the rules proves that there is no shortage.
     short = shortages(prepared) if evaluation.violations or evaluation.unassigned else ()
     qos, hopping = traced_qos(prepared, plan), hopping_figures(prepared, plan)
-    return Assessment(prepared.network, evaluation, live, is_live, qos, short, prepared.estimate, hopping)
+    return Assessment(
+        prepared.network,
+        evaluation,
+        live,
+        is_live,
+        qos,
+        short,
+        prepared.estimate,
+        hopping,
+        outcome_of(prepared.network, qos),
+    )
 
 
 def _audit(evaluation: Evaluation, below_threshold: float | None) -> dict[str, Any]:

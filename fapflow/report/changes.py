@@ -3,8 +3,10 @@
 import polars as pl
 
 from fapflow.model.changes import change_list
+from fapflow.network.live_state import IS_BSIC_ROW
 from fapflow.radio.hopping import has_hopping
 from fapflow.report.assessment import Assessment
+from fapflow.report.batches import batch_blocks
 from fapflow.report.blocks import Section, Table
 from fapflow.report.wording import bsic_text, counted
 
@@ -13,7 +15,8 @@ _WHOLE_LIST = "fapflow plan writes them all to changes.csv, and fapflow export t
 
 def changes_section(assessment: Assessment) -> Section:
     evaluation = assessment.evaluation
-    changes = change_list(evaluation.plan)
+    plan = assessment.batches.plan if assessment.batches else evaluation.plan
+    changes = change_list(plan)
     retunes = changes.filter(pl.col("change") != "bsic")
     notes = []
     if retunes["previous_channel"].null_count():
@@ -28,11 +31,14 @@ def changes_section(assessment: Assessment) -> Section:
         values |= {"ma_list": "MA list", "hsn": "HSN", "maio": "MAIO"}
     for name, label in values.items():
         names |= {f"Live {label}": f"previous_{name}", f"New {label}": name}
-    rows = retunes.select(**names)
-    blocks = [Table("Change list", rows, " ".join(notes), whole_list=_WHOLE_LIST)]
+    batch = {"Batch": "batch"} if "batch" in plan else {}
+    rows = retunes.select(**names, **batch)
+    blocks = [*batch_blocks(assessment), Table("Change list", rows, " ".join(notes), whole_list=_WHOLE_LIST)]
     if "bsic" in changes:
         bsics = {"Live BSIC (NCC-BCC)": bsic_text("previous_bsic"), "New BSIC (NCC-BCC)": bsic_text("bsic")}
-        rows = bsic_changes(evaluation.plan).select(Sector="sector_id", Site="site_id", **bsics)
+        rows = changes.filter(pl.col("trx_id").is_in(bsic_changes(plan)["trx_id"].implode())).select(
+            Sector="sector_id", Site="site_id", **bsics, **batch
+        )
         blocks.append(Table("BSIC changes", rows, whole_list=_WHOLE_LIST))
     return Section("Changes", blocks)
 
@@ -41,5 +47,4 @@ def bsic_changes(plan: pl.DataFrame) -> pl.DataFrame:
     """One row of `plan` per sector that gets another BSIC, or its first."""
     if "bsic" not in plan:
         return plan.clear()
-    changed = plan.filter(pl.col("bsic").ne_missing(pl.col("previous_bsic")))
-    return changed.unique("sector_id", keep="first", maintain_order=True)
+    return plan.filter(IS_BSIC_ROW, pl.col("bsic").ne_missing(pl.col("previous_bsic")))

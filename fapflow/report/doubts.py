@@ -9,6 +9,7 @@ from fapflow.report.wording import counted
 # By a finding's code.
 _SERIOUS = {
     "earlier_plan": "Some reports fit the live plan badly. If they are older than it, this plan is wrong.",
+    "plan_mismatch": "Some reports were made under another plan than the live one, and name the wrong cells.",
     "empty_table": "An interference table has no rows.",
     "no_reports": "A file in measurements/ holds no usable report.",
 }

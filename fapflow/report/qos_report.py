@@ -10,6 +10,7 @@ from fapflow.model.prepared import Prepared
 from fapflow.report.assessment import Assessment
 from fapflow.report.changes import changes_section
 from fapflow.report.channel_use import channels_section
+from fapflow.report.check import check_section
 from fapflow.report.convergence import search_section
 from fapflow.report.hopping import hopping_section
 from fapflow.report.inputs import input_section
@@ -42,6 +43,7 @@ def render_report(
     ]
     # What stops a plan from going on air comes before its quality.
     sections.insert(4 if assessment.evaluation.deployable else 0, rules_section(assessment))
+    sections.insert(0 if assessment.evaluation.deployable else 1, check_section(assessment))
     if assessment.hopping:
         place = [section.title for section in sections].index("Channels") + 1
         sections.insert(place, hopping_section(assessment.hopping, network.settings.hopping))

@@ -33,7 +33,8 @@ def verdict(assessment: Assessment, run: Mapping[str, Any] | None = None) -> Ver
         scope = " that a plan could keep" if evaluation.locked_violations else ""
         tone, headline, reason = "good", "Deployable", f"{subject} keeps every rule{scope}."
     # Green would say that there is nothing to look into.
-    if tone == "good" and doubts(assessment.network, assessment.estimate):
+    went_wrong = assessment.outcome and assessment.outcome.is_worse
+    if tone == "good" and (went_wrong or doubts(assessment.network, assessment.estimate)):
         tone = "neutral"
     return Verdict(tone, headline, [reason, *_remarks(assessment, run)], list(_tiles(assessment)))
 
@@ -60,6 +61,11 @@ def _remarks(assessment: Assessment, run: Mapping[str, Any]) -> Iterator[str]:
     if rests_on := basis(assessment.estimate, assessment.qos.predicted_share):
         yield rests_on
     yield from doubts(assessment.network, assessment.estimate)
+    if (outcome := assessment.outcome) and outcome.is_by_rxqual:
+        assert outcome.measured_before is not None and outcome.measured_after is not None
+        figures = f"from {percent(outcome.measured_before)} to {percent(outcome.measured_after)}"
+        remedy = " It made things worse: look into that before you roll out more." * outcome.is_worse
+        yield f"The last roll-out took the measured bad traffic {figures}.{remedy}"
     if run.get("interrupted"):
         yield "The search was stopped early. This is its best plan up to then."
 

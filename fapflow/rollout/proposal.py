@@ -1,6 +1,6 @@
 """A plan as it is handed over: its verdict, its summary and its files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,20 +9,21 @@ import polars as pl
 
 from fapflow.exchange.exporting import export_unattended
 from fapflow.model.bsic_audit import IS_WARNING
-from fapflow.model.changes import change_list
 from fapflow.model.neighbours import audit_neighbours
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
+from fapflow.planning.batches.split import Batches, split_into_batches
 from fapflow.planning.provenance import parquet_stamp, provenance
 from fapflow.planning.solve import Result
 from fapflow.report.assessment import Assessment, assess
 from fapflow.report.files import REPORT, SUMMARY
 from fapflow.report.qos_report import render_report
 from fapflow.report.verdict import verdict
+from fapflow.rollout.published import PLAN_PARQUET
 from fapflow.tables.csv_writer import write_csv
 from fapflow.tables.writers import write_parquet
 
-PLAN_PARQUET, PLAN_CSV, CHANGES = "plan.parquet", "plan.csv", "changes.csv"
+PLAN_CSV, CHANGES = "plan.csv", "changes.csv"
 SECTOR_QOS = "sector_qos.parquet"
 # Not neighbours.csv: that is what planners call their own list, and the out folder may be the network's.
 NEIGHBOURS = "neighbour_findings.csv"
@@ -38,6 +39,8 @@ class Proposal:
     # Where given, it bounded the search in place of the time limit.
     iteration_budget: int | None = None
     with_exports: bool = False
+    # The last proposal from this input, where no candidate is clearly better.
+    standing: Result | None = None
 
     @property
     def network(self) -> Network:
@@ -45,7 +48,7 @@ class Proposal:
 
     @property
     def best(self) -> Result:
-        return min(self.candidates, key=lambda result: result.rank)
+        return self.standing or min(self.candidates, key=lambda result: result.rank)
 
     @property
     def deployable(self) -> bool:
@@ -53,7 +56,15 @@ class Proposal:
 
     @cached_property
     def assessment(self) -> Assessment:
-        return assess(self.prepared, self.best.evaluation)
+        found = assess(self.prepared, self.best.evaluation)
+        return replace(
+            found, batches=split_into_batches(self.prepared, found.evaluation, found.qos.below_threshold)
+        )
+
+    @property
+    def batches(self) -> Batches:
+        assert self.assessment.batches is not None
+        return self.assessment.batches
 
     @property
     def verdict(self) -> str:
@@ -79,6 +90,7 @@ class Proposal:
             "live_interference": live and live.interference,
             "live_total_interference": live and live.total_interference,
             **assessment.forecast(),
+            "batches": self.batches.table.to_dicts(),
             "iteration_budget": self.iteration_budget,
             "candidates": [candidate.summary() for candidate in self.candidates],
             "neighbours": audit_neighbours(self.prepared).summary(),
@@ -88,16 +100,18 @@ class Proposal:
 
     def write(self, folder: Path) -> None:
         """Write all of FILES but the summary, which whoever publishes them adds last."""
-        plan = self.best.plan
+        plan = self.batches.plan
         stamp = parquet_stamp(self.network) | {"deployable": str(self.deployable).lower()}
         write_parquet(plan, folder / PLAN_PARQUET, stamp)
         write_parquet(self.assessment.qos.sectors, folder / SECTOR_QOS, stamp)
         write_csv(plan, folder / PLAN_CSV)
-        write_csv(change_list(plan), folder / CHANGES)
+        write_csv(self.batches.change_list(), folder / CHANGES)
         write_csv(audit_neighbours(self.prepared).table, folder / NEIGHBOURS)
         self.write_report(folder)
         if self.with_exports:
-            export_unattended(self.network, self.best.evaluation, folder, self.assessment.qos)
+            export_unattended(
+                self.network, replace(self.best.evaluation, plan=plan), folder, self.assessment.qos
+            )
 
     def write_report(self, folder: Path) -> None:
         page = render_report(

@@ -4,7 +4,7 @@ A description completes the sentence "Give ...", as it is also the remedy for a 
 file leaves out are filled with nulls before validation, so `nullable` marks what is optional.
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandera.polars as pa
 import polars as pl
@@ -184,6 +184,10 @@ class Interference(pa.DataFrameModel):
         return data.lazyframe.select(has_statistics | pl.col("co_probability").is_not_null())
 
 
+def _share(description: str) -> Any:
+    return pa.Field(nullable=True, in_range=(0, 1), description=description)
+
+
 class Period(Interference):
     """An interference table as a file may hold it: `fapflow derive` adds what could have been heard."""
 
@@ -207,6 +211,11 @@ class Period(Interference):
     shared_probability: float = pa.Field(
         nullable=True, in_range=(0, 1), description="the share of those that the interferer spoiled"
     )
+    below_share: float = _share("the share of the samples whose C/I was below counted_below_db")
+    adjacent_below_share: float = _share("the share of the samples below adjacent_counted_below_db")
+    near_miss_share: float = _share("as below_share, with a part of each sample that was a little above")
+    counted_below_db: float = pa.Field(nullable=True, description="threshold_db as it was then")
+    adjacent_counted_below_db: float = pa.Field(nullable=True, description="that less the adjacent rejection")
 
     @pa.check("scanned_reports", "shared_reports", error="a number is not finite")
     def not_finite_count(cls, data: PolarsData) -> pl.LazyFrame:

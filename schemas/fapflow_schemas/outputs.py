@@ -72,3 +72,4 @@ class Plan(pa.DataFrameModel):
     previous_ma_list: str | None = pa.Field(nullable=True, description="the live MA list")
     previous_hsn: pl.Int32 | None = pa.Field(nullable=True, description="the live HSN")
     previous_maio: pl.Int32 | None = pa.Field(nullable=True, description="the live MAIO")
+    batch: pl.Int32 | None = pa.Field(nullable=True, ge=1, description="the batch in which it changes")

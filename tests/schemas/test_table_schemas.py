@@ -23,6 +23,6 @@ def test_the_tables_of_a_network_and_its_plan(tmp_path):
         (Plan, plan),
     ]:
         hopping = {f"{age}{name}" for name in ("ma_list", "hsn", "maio") for age in ("", "previous_")}
-        assert set(schema.validate(table).columns) == set(schema.to_schema().columns) - hopping
+        assert set(schema.validate(table).columns) == set(schema.to_schema().columns) - hopping - {"batch"}
     with pytest.raises(SchemaError):
         Plan.validate(plan.with_columns(pl.col("channel") + 1020))

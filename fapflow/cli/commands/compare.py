@@ -51,14 +51,14 @@ def command(
     from fapflow.cli.interrupts import interruptible
     from fapflow.cli.progress import progress_bar
     from fapflow.cli.table_text import table_text
-    from fapflow.network.read import read_network
+    from fapflow.rollout.published import read_live_network
     from fapflow.rollout.study_folder import check_study_folder, write_study_folder
     from fapflow.studies.compare import results
     from fapflow.studies.compare.page import figures_table, verdict
     from fapflow.studies.compare.runs import compare, runs_of
 
     budgets = _listed(time_limits, float, "--time-limits"), _listed(iterations, int, "--iterations")
-    network = read_network(folder)
+    network = read_live_network(folder)
     runs = runs_of(network, _listed(solvers, str, "--solvers"), seeds, seed, *budgets)
     check_study_folder(out, folder, results.STUDY)
     for finding in network.findings:

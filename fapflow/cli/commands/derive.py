@@ -18,12 +18,12 @@ def command(
     """Save the interference table that a network's raw reports give, to keep it past a retune."""
     from fapflow.cli.table_file import check_table_name, save_table
     from fapflow.interference.archive import period_of
-    from fapflow.network.read import read_network
+    from fapflow.rollout.published import read_live_network
 
     check_table_name(out)
     if out.exists():
         raise input_error("file_exists", out, "it exists already, and is not overwritten", "Name a new file.")
-    read = read_network(network)
+    read = read_live_network(network)
     if read.measured is None:
         raise input_error("no_reports", network, "there are no raw reports", "Put them in measurements/.")
     for finding in read.findings:

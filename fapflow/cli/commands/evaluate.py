@@ -33,11 +33,11 @@ def command(
     from fapflow.model.evaluation import evaluate_plan
     from fapflow.model.prepared import Prepared
     from fapflow.network.files import input_files
-    from fapflow.network.read import read_network
     from fapflow.report.assessment import assess
+    from fapflow.rollout.published import read_live_network
     from fapflow.tables.output import write_files
 
-    network = read_network(folder)
+    network = read_live_network(folder)
     if report and any(path and path.resolve() == report.resolve() for path in [plan, *input_files(folder)]):
         raise input_error(
             "output_is_input", report, "the report would replace an input", "Name another file."

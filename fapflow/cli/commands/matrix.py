@@ -20,10 +20,10 @@ def command(
     from fapflow.model.matrix import matrix_table
     from fapflow.model.prepared import Prepared
     from fapflow.network.files import TABLES, input_files
-    from fapflow.network.read import read_network
+    from fapflow.rollout.published import read_live_network
 
     check_table_name(out)
-    network, home, place = read_network(folder), folder.resolve(), out.resolve().parent
+    network, home, place = read_live_network(folder), folder.resolve(), out.resolve().parent
     is_table = place == home and out.stem.lower() in TABLES
     in_subfolder = place.parent == home and place.name.lower() in ("interference", "measurements")
     if is_table or in_subfolder or (out.exists() and any(map(out.samefile, input_files(folder)))):

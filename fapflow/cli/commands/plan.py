@@ -52,14 +52,14 @@ def command(
         from fapflow.cli.evaluation_text import evaluation_text
         from fapflow.cli.interrupts import run_stoppable
         from fapflow.cli.progress import progress_bar
-        from fapflow.network.read import read_network
         from fapflow.rollout.out_folder import check_out_folder, write_out_folder
         from fapflow.rollout.proposal import FILES, Proposal
+        from fapflow.rollout.published import read_live_network
         from fapflow.solvers.compile import ensure_compiled
 
         # Reading is mostly work for polars, which leaves Python free to load the rest. It starts only now,
         # as two threads that import parts of scipy at once may each find the other's half made.
-        reading = in_background(lambda: read_network(folder))
+        reading = in_background(lambda: read_live_network(folder, out=out))
         from fapflow_assets.config import PlanConfig
         from fapflow_assets.in_process import load_storage, materialize_plan
         from fapflow_assets.resources import SearchControl

@@ -57,14 +57,14 @@ def command(
     from fapflow.cli.interrupts import interruptible
     from fapflow.cli.progress import progress_bar
     from fapflow.cli.table_text import table_text
-    from fapflow.network.read import read_network
+    from fapflow.rollout.published import read_live_network
     from fapflow.rollout.study_folder import check_study_folder, write_study_folder
     from fapflow.studies.refarm import results
     from fapflow.studies.refarm.narrowing import configured, refarm
     from fapflow.studies.refarm.page import steps_table, verdict
 
     network = configured(
-        read_network(folder),
+        read_live_network(folder),
         edge=edge,
         clear=clear,
         band_mhz=band_mhz,

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,10 +22,11 @@ def command(
     from fapflow.network.read import read_inputs
     from fapflow.network.understood import counted, understood, understood_text
     from fapflow.planning.hopping.layouts import list_shortage
+    from fapflow.rollout.published import proposals_for
 
     sizes, inputs = {}, None
     try:
-        inputs, name, input_hash = read_inputs(network)
+        inputs, name, input_hash = read_inputs(network, proposals_for(network.resolve().name))
         read = assemble(inputs, name, input_hash)
     except InputError as error:
         findings = error.findings
@@ -41,11 +42,20 @@ def command(
     errors = sum(finding.severity == "error" for finding in findings)
     warnings = len(findings) - errors
     reading = understood(inputs)
+    accepted = inputs.record.on_air if inputs else None
     if as_json:
-        verdict = {"format_version": 1, "valid": not errors, "errors": errors, "warnings": warnings}
+        verdict: dict[str, Any] = {
+            "format_version": 1,
+            "valid": not errors,
+            "errors": errors,
+            "warnings": warnings,
+        }
+        verdict["accepted"] = accepted and accepted.described()
         print(json.dumps(verdict | sizes | {"findings": list(map(asdict, findings))} | reading, indent=2))
     else:
         print(understood_text(reading), end="")
+        if accepted:
+            print(f"On air: {accepted.described()}.", end="\n\n")
         for finding in findings:
             print(finding, end="\n\n")
         if errors:

@@ -1,7 +1,7 @@
 """The best estimate of every pair's interference: the prediction, blended with what was measured."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -48,6 +48,8 @@ class Estimate:
     quality: pl.DataFrame | None = None
     quality_factor: float = 1.0
     quality_surprise: float | None = None
+    # As `knowledge`, for each table that has a name.
+    scans: dict[str, pl.DataFrame] = field(default_factory=dict)
 
 
 def estimate_of(
@@ -65,7 +67,7 @@ def estimate_of(
         for age, period in enumerate(reversed(periods))
         for table in period
     ]
-    pairs, prior, scan, newest = _predicted(cells, aged, model.threshold_db)
+    pairs, prior, scan, newest, named = _predicted(cells, aged, model.threshold_db)
     blend, quality = blended(prior, scan), None
     if reported := next((table.reported for table, _ in aged if table.reported), None):
         load = live_load(trxs, sectors, model)
@@ -96,6 +98,7 @@ def estimate_of(
     is_kept = scan.has_row | (_matters(pairs, mean) & cells.share_band(pairs.victim, pairs.interferer))
     knowledge = _knowledge(pairs, newest, quality, ids) if newest else None
     estimate = Estimate(given, table.filter(is_kept), cells.is_placed, int(is_known.sum()), knowledge)
+    estimate.scans.update({name: _knowledge(pairs, one, None, ids) for name, one in named.items()})
     if quality is None:
         return estimate
     by_sector = quality.sectors.select(ids.gather(quality.sectors["victim"]), pl.exclude("victim"))
@@ -106,22 +109,28 @@ def estimate_of(
 
 def _predicted(
     cells: Cells, aged: Sequence[tuple[Table, float]], threshold_db: float
-) -> tuple[Pairs, Belief, Scan, Scan | None]:
-    """The prediction, fitted to what all tables say, which comes next. And what measurements/ alone says."""
+) -> tuple[Pairs, Belief, Scan, Scan | None, dict[str, Scan]]:
+    """The prediction, fitted to what all tables say, which comes next.
+
+    Then what measurements/ alone says, and what each named table does.
+    """
     guess = first_guess(cells, [table.rows for table, _ in aged], threshold_db)
-    pairs, newest = guess.pairs, None
+    pairs, newest, named = guess.pairs, None, dict[str, Scan]()
     features, scan = (
         map_features(pairs, cells, guess.spacing_m, guess.harm, guess.shared),
         Scan.empty(len(pairs)),
     )
     prior = calibrated(guess.harm, features, scan.heard)
     if not aged:
-        return pairs, prior, scan, newest
+        return pairs, prior, scan, newest, named
     # What a missing row means depends on what was to be expected, which the first round calibrates.
     for _ in range(2):
         scan = Scan.empty(len(pairs))
         for table, worth in aged:
-            scan = scan.plus(scan_of(table, pairs, cells, prior, guess.audible), worth)
+            own = scan_of(table, pairs, cells, prior, guess.audible)
+            named |= {table.name: own} if table.name else {}
+            scan = scan.plus(own, worth)
+            del own
             newest = scan if table.is_newest else newest
         prior = calibrated(guess.harm, features, scan.heard)
     most = np.where(guess.is_mapped, 1, _MOST_WITHOUT_MAP * guess.harm).astype(np.float32)
@@ -129,7 +138,7 @@ def _predicted(
     del features, guess
     prior = calibrated(prior.mean, related_features(pairs, cells, prior, scan.heard), scan.heard)
     prior = calibrated(prior.mean, strength_features(prior.mean), scan.heard)
-    return pairs, Belief(np.minimum(prior.mean, most), prior.reports), scan, newest
+    return pairs, Belief(np.minimum(prior.mean, most), prior.reports), scan, newest, named
 
 
 def _matters(pairs: Pairs, mean: Float32s) -> Flags:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fapflow.interference.reports.derive import Reported
+from fapflow.interference.reports.derive import COUNTED, Reported, counted_limits
 from fapflow.radio.c_over_i import near_miss_share, probability_below
 from fapflow.settings.radio import ModelSettings
 
@@ -28,6 +28,8 @@ class Table:
     reported: Reported | None = None
     # Whether it is from measurements/.
     is_newest: bool = False
+    # Its key in `Estimate.scans`, if that is to have it.
+    name: str | None = None
 
 
 def harm_in(table: Table, model: ModelSettings) -> pl.DataFrame:
@@ -63,13 +65,16 @@ def harm_in(table: Table, model: ModelSettings) -> pl.DataFrame:
         ),
     )
     if table.reported:
+        rows = rows.with_columns(table.reported.counted)
+    if COUNTED[0] in rows.columns:
         # Counted, where a normal distribution would invent a tail.
-        counted = table.reported.counted
+        holds = pl.all_horizontal(pl.col(name) == limit for name, limit in counted_limits(model).items())
+        names = zip(["harm", "adjacent_harm", "near"], COUNTED, strict=True)
         rows = rows.with_columns(
-            harm=weight * counted["below"],
-            adjacent_harm=weight * counted["below_adjacent"],
-            near=weight * counted["near_misses"],
+            pl.coalesce(pl.when(holds).then(weight * pl.col(share)), name).alias(name)
+            for name, share in names
         )
+        rows = rows.drop(*COUNTED, *counted_limits(model))
     harm, near, reports = pl.col("harm").clip(0, 1), pl.col("near").clip(0, 1), pl.col("reports").clip(0, 1e9)
     rows = rows.with_columns(
         harm,

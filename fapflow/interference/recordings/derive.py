@@ -1,17 +1,19 @@
 """From files of recordings to one interference table."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from fapflow.findings import Finding, Findings
+from fapflow.interference.heard import Heard
 from fapflow.interference.recordings import doubts
 from fapflow.interference.recordings.cells import Cells
 from fapflow.interference.recordings.counts import count_recordings
 from fapflow.interference.recordings.thresholds import Thresholds, standing, threshold_findings
+from fapflow.interference.reports.beacons import beacon
 from fapflow.radio.bands import band_of
 from fapflow.settings import Settings
 
@@ -49,8 +51,9 @@ def derive_recorded(
     sectors: pl.DataFrame,
     relations: pl.DataFrame,
     settings: Settings,
+    by_file: list[Heard],
 ) -> Recorded:
-    """What all `files` give together. The frames are as in `Network`. Raises InputError."""
+    """What all `files` give together. The arguments are as for `measure`. Raises InputError."""
     findings, cells = Findings(), Cells(trxs, sectors, relations)
     counts = count_recordings(files, settings.model, findings)
     findings += threshold_findings(counts.thresholds, settings.model)
@@ -65,6 +68,7 @@ def derive_recorded(
     served = of_victims(counts.cells).group_by("victim").agg(pl.col("reports").sum())
     scanned = of_victims(counts.scanned).group_by("victim", "bcch").sum()
     by_recording = of_victims(counts.heard)
+    by_file += _by_file(by_recording, of_victims(counts.cells), counts.recordings)
     heard = cells.resolve(_shares(by_recording, scanned)).sort(_BEACON)
     unresolved = doubts.unresolved_beacons(heard, cells.ids)
     doubts.check_victims(cells, served, findings)
@@ -101,6 +105,20 @@ def derive_recorded(
     )
     _log(recorded)
     return recorded
+
+
+def _by_file(heard: pl.DataFrame, served: pl.DataFrame, recordings: pl.DataFrame) -> Iterator[Heard]:
+    heard = heard.with_columns(beacon=beacon(pl.col("bcch"), pl.col("bsic")))
+    files = recordings.with_row_index("recording").group_by("file", maintain_order=True).agg("recording")
+    for file, numbers in files.iter_rows():
+        is_in = pl.col("recording").is_in(numbers)
+        beacons = heard.filter(is_in).group_by("victim", "beacon").agg(pl.sum("samples"))
+        calls = (
+            served.filter(is_in)
+            .group_by("victim")
+            .agg(channel=pl.lit(None, pl.Int32), reports=pl.sum("reports"))
+        )
+        yield Heard(file, beacons.filter(pl.col("samples") > 0), calls)
 
 
 def _shares(by_recording: pl.DataFrame, scanned: pl.DataFrame) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from fapflow.findings import Finding, Findings, Severity, examples
+from fapflow.interference.heard import Heard
 from fapflow.interference.live import channels_on_air, hopping_calls
 from fapflow.interference.reports.beacons import Beacons, bcch_and_bsic
 from fapflow.interference.reports.bounds import without_bounds
@@ -18,11 +19,14 @@ from fapflow.interference.reports.rows import read_rows
 from fapflow.interference.reports.tally import BOUND, SUMS, RunningSums, tally
 from fapflow.interference.table import rejected_rows
 from fapflow.settings import Settings
+from fapflow.settings.radio import ModelSettings
 
 logger = logging.getLogger(__name__)
 
 # Past this share of doubtful neighbours, a file hardly fits the live plan.
 MAX_DOUBTFUL_SHARE = 0.2
+
+COUNTED = ["below_share", "adjacent_below_share", "near_miss_share"]
 
 _IS_UNRESOLVED = pl.col("interferer").is_null() & ~pl.col("is_ambiguous")
 
@@ -44,25 +48,30 @@ class Reported:
     # Each victim and interferer that may have been heard, but has no row: it was ambiguous, or both levels
     # were always off the scale.
     untold: pl.DataFrame
-    # For each row of `table`, as shares of its samples: below, below_adjacent and near_misses.
+    # For each row of `table`, the `COUNTED` shares of its samples, and their `counted_limits`.
     counted: pl.DataFrame
 
 
 def derive_interference(
-    files: Sequence[Path],
+    files: Mapping[Path, int],
     trxs: pl.DataFrame,
     sectors: pl.DataFrame,
     relations: pl.DataFrame,
     settings: Settings,
+    by_file: list[Heard],
 ) -> Reported:
-    """The table that all `files` give together. The frames are as in `Network`. Raises InputError."""
+    """The table that all `files` give together. The arguments are those of `measure`. Raises InputError."""
     ids, beacons = sectors["sector_id"], Beacons(trxs, sectors, relations)
     findings, rejected, counts = Findings(), [], Counter[str]()
     sums, reports = RunningSums(["victim", "interferer", *BOUND]), []
     beacons_heard = []
-    for path in files:
+    for path, skipped in files.items():
         log = FaultLog(path, ids, settings)
-        heard, served = tally(read_rows(path, ids, settings, log), settings.model, log)
+        last_rows = [skipped]
+        heard, served = tally(_after(read_rows(path, ids, settings, log), last_rows), settings.model, log)
+        beacon_sums = heard.drop_nulls("beacon").group_by("victim", "beacon").agg(pl.sum("samples"))
+        call_sums = served.group_by("victim", "channel").agg(pl.sum("reports"))
+        by_file.append(Heard(log.file, beacon_sums, call_sums, max(last_rows)))
         if served.is_empty() and not log.of_file.has_errors:
             message, remedy = "the file holds no usable report", "Export it again, or move it away."
             severity: Severity = "error" if log.invalid_rows else "warning"
@@ -104,10 +113,27 @@ def derive_interference(
         beacons.owners_of(seen.filter("is_ambiguous", pl.col("interferer").is_null())),
     ]
     untold = pl.concat(doubtful).unique().join(told, on=pair, how="anti")
-    counted = told.sort(pair).select(pl.col(SUMS[3:]) / pl.col("samples"))
+    shares = (pl.col(name) / pl.col("samples") for name in SUMS[3:])
+    counted = told.sort(pair).select(
+        share.clip(0, 1).alias(name) for share, name in zip(shares, COUNTED, strict=True)
+    )
+    counted = counted.with_columns(**counted_limits(settings.model))
     return Reported(
         table, rejected_rows(*rejected), tuple(findings), summary, calls, channels, untold, counted
     )
+
+
+def counted_limits(model: ModelSettings) -> dict[str, float]:
+    """The C/Is below which samples are counted. The counts hold for no others."""
+    adjacent_db = model.threshold_db - model.adjacent_rejection_db
+    return {"counted_below_db": float(model.threshold_db), "adjacent_counted_below_db": float(adjacent_db)}
+
+
+def _after(blocks: Iterator[pl.DataFrame], last_rows: list[int]) -> Iterator[pl.DataFrame]:
+    """The rows after the first of `last_rows`, to which each block's last is added."""
+    for rows in blocks:
+        last_rows += rows["row"].tail(1).to_list()
+        yield rows.filter(pl.col("row") > last_rows[0]) if last_rows[0] else rows
 
 
 def _with_channels(calls: pl.DataFrame, trxs: pl.DataFrame, sectors: pl.DataFrame) -> pl.DataFrame:
@@ -160,7 +186,7 @@ def _doubts(heard: pl.DataFrame, ids: pl.Series, file: str) -> list[Finding]:
             )
     if counts["ambiguous"] + counts["unresolved"] > MAX_DOUBTFUL_SHARE * counts["listed"]:
         message = "the file fits the live plan badly: if it is from an earlier plan, its pairs are wrong"
-        remedy = "Before a retune, save the table with `fapflow derive` and move the raw reports away."
+        remedy = "If a plan has gone on air since, run `fapflow accept NETWORK PLAN`. Or add missing cells."
         findings.append(Finding("warning", "earlier_plan", file, message, remedy))
     return findings
 
