@@ -75,7 +75,7 @@ def _worse(outcome: Outcome) -> Table:
             f"then and now, that rose by over {100 * WORSE_BY:g} point."
         )
     empty = (
-        f"None of the {counted(outcome.compared, 'sector')} compared."
+        f"None of the {counted(outcome.compared, 'sector')} compared. {note}"
         if outcome.compared
         else "No sector could be compared."
     )
