@@ -1,5 +1,6 @@
 """What a plan file says of its roll-out: where each TRX starts from, and in which batch it moves."""
 
+import logging
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,13 +10,15 @@ import polars as pl
 from fapflow.exchange.numbering import name_trxs
 from fapflow.exchange.plan_file import read_plan
 from fapflow.findings import Finding, Findings, InputError, examples, input_error
-from fapflow.model.plan import as_plan
-from fapflow.network.live_state import VALUES, aligned, live_state, part_way, state_in
-from fapflow.network.network import Network
+from fapflow.model.plan import as_plan, plan_of_state
+from fapflow.network.live_state import VALUES, aligned, differ, live_state, part_way, state_in
+from fapflow.network.network import Network, with_live_state
 from fapflow.tables.headers import Layout
 from fapflow.tables.table import TABLE_SUFFIXES, read_table
 from fapflow.tables.validation import validated
 from fapflow_schemas.steps import PlanSteps
+
+log = logging.getLogger(__name__)
 
 _LAYOUT = Layout(dict.fromkeys(["trx_id", *PlanSteps.to_schema().columns], ""), [[["trx_id"]]], sheet="plan")
 
@@ -116,3 +119,19 @@ def _read_columns(network: Network, path: Path, rows: pl.DataFrame) -> pl.DataFr
     findings.raise_errors()
     given = [name for name in PlanSteps.to_schema().columns if name in table]
     return rows.select("row", "trx_id").join(values.select("row", *given), on="row").drop("row")
+
+
+def open_batch(network: Network, path: Path, batch: int) -> tuple[Network, pl.DataFrame]:
+    """The network once the earlier batches are on air, and the `plan_table` that makes this one."""
+    findings = Findings()
+    steps = read_steps(network, path, findings)
+    steps.check_batch(batch)
+    for finding in findings:
+        log.warning("%s", finding)
+    state = steps.live
+    # A batch that is on air already still has its rollback.
+    if steps.start is not None:
+        state = part_way(state, steps.start, ~differ(state, steps.planned))
+    before = steps.after(batch - 1, state)
+    network = with_live_state(network, before)
+    return network, plan_of_state(network, steps.after(batch, before))

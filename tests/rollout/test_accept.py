@@ -262,3 +262,27 @@ def test_a_kill_leaves_the_old_state_and_the_next_accept_clears_up(city, plan):
     assert steps > 10
     assert city.is_live(plan)
     assert [path.name for path in (city.folder / RECORD).iterdir() if path.is_dir()] == ["0001"]
+
+
+@pytest.mark.parametrize("accepted", [None, 1, 3])
+def test_an_export_has_one_batch_and_its_rollback_whatever_is_on_air(
+    city, plan, first_plan, tmp_path, cli, accepted
+):
+    if accepted:
+        accept(city.folder, plan, accepted)
+    template, out = tmp_path / "t.j2", tmp_path / "batch.txt"
+    template.write_text("{% for trx in trxs %}{{ trx.trx_id }},{{ trx.new_channel }}\n{% endfor %}")
+    assert (
+        cli("export", city.folder, plan, "--template", template, "--out", out, "--batch", 2).returncode == 0
+    )
+    for path, column in (out, "channel"), (tmp_path / "batch.rollback.txt", "previous_channel"):
+        expected = [
+            f"{trx},{channel}"
+            for trx, channel in first_plan.filter("changed", batch=2).select("trx_id", column).rows()
+        ]
+        assert sorted(path.read_text().split()) == sorted(expected)
+    assert cli("export", city.folder, plan, "--out", tmp_path / "plan.ass", "--batch", 2).returncode == 0
+    assert (
+        evaluate(read_network(city.folder), tmp_path / "plan.ass").plan["channel"].to_list()
+        == city.tables_under(plan, 2)["trxs"]["current_channel"].to_list()
+    )

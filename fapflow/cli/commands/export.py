@@ -40,16 +40,23 @@ def command(
             metavar="FILE", help="Write the changes through this Jinja template, such as the example below."
         ),
     ] = None,
+    batch: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Only the changes of batch N, as made once the earlier ones are on air."
+        ),
+    ] = None,
 ) -> None:
     from fapflow.exchange.exporting import export_plan, protect_inputs, write_exports
     from fapflow.exchange.plan_file import open_plan
+    from fapflow.exchange.plan_steps import open_batch
     from fapflow.exchange.script.exporter import script_files
     from fapflow.exchange.sector_features import check_on_globe
     from fapflow.model.evaluation import evaluate_plan
     from fapflow.model.forecast import predict_qos
     from fapflow.model.prepared import Prepared
     from fapflow.network.files import input_files
-    from fapflow.network.read import read_network
+    from fapflow.rollout.published import read_live_network
 
     if template and format:
         raise input_error("two_formats", "", "both --template and --format are given", "Give one of them.")
@@ -58,14 +65,17 @@ def command(
     if not chosen and not template:
         remedy = "Give --format or --template."
         raise input_error("unknown_format", out, "the name does not tell the format", remedy)
-    network = read_network(folder)
+    network = read_live_network(folder)
     for finding in network.findings:
         log.warning("%s", finding)
     is_map = not template and export_tools()[chosen].is_map
     if is_map:
         check_on_globe(network)
+    network, table = (
+        (network, open_plan(network, plan)) if batch is None else open_batch(network, plan, batch)
+    )
     prepared = Prepared(network)
-    evaluation = evaluate_plan(prepared, open_plan(network, plan))
+    evaluation = evaluate_plan(prepared, table)
     inputs = [plan, *input_files(folder), *filter(None, [template])]
     protect_inputs([out], inputs)
     if evaluation.deployable or force:
