@@ -71,7 +71,7 @@ class Pipeline:
             self.instance, self.cursor, definitions=self.defs, instance_ref=self.instance.get_ref()
         )
         result = self.defs.resolve_sensor_def("input_changed").evaluate_tick(context)
-        self.cursor = result.cursor
+        self.cursor = result.cursor or self.cursor
         for request in result.dynamic_partitions_requests:
             if isinstance(request, dg.AddDynamicPartitionsRequest):
                 self.instance.add_dynamic_partitions(PARTITIONS.name, request.partition_keys)
@@ -79,6 +79,18 @@ class Pipeline:
                 for key in request.partition_keys:
                     self.instance.delete_dynamic_partition(PARTITIONS.name, key)
         return result.run_requests
+
+    def settle(self):
+        """Ticks until all is quiet. Records each requested run, as the daemon does before it launches one."""
+        requests = []
+        for _ in range(3):
+            for request in self.tick():
+                tags = request.tags | {"dagster/sensor_name": "input_changed"}
+                self.instance.add_run(
+                    dg.DagsterRun(request.job_name, run_config=request.run_config, tags=tags)
+                )
+                requests.append(request)
+        return requests
 
     def stored(self, asset):
         return self.history.home / "assets" / "town" / f"{asset}.parquet"

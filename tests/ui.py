@@ -49,7 +49,7 @@ class Ui:
 
 
 @contextmanager
-def starting_ui(networks_dir, home, **environment):
+def starting_ui(networks_dir, home, wrapper=(), **environment):
     """SIGINT starts out ignored, as it does for a shell's background job."""
     port, download_port = free_ports(2)
     options = ["--port", str(port), "--download-port", str(download_port)]
@@ -59,7 +59,7 @@ def starting_ui(networks_dir, home, **environment):
     with log_file.open("w") as log:
         environment = os.environ | {"FAPFLOW_HOME": str(home)} | {k: str(v) for k, v in environment.items()}
         process = subprocess.Popen(
-            [*command, networks_dir, *options], env=environment, stdout=log, stderr=log
+            [*wrapper, *command, networks_dir, *options], env=environment, stdout=log, stderr=log
         )
     ui = Ui(process, f"http://127.0.0.1:{port}", f"http://127.0.0.1:{download_port}", log_file)
     try:
@@ -74,8 +74,8 @@ def starting_ui(networks_dir, home, **environment):
 
 
 @contextmanager
-def running_ui(networks_dir, home, **environment):
-    with starting_ui(networks_dir, home, **environment) as ui:
+def running_ui(networks_dir, home, wrapper=(), **environment):
+    with starting_ui(networks_dir, home, wrapper, **environment) as ui:
         wait_for(lambda: ui.url in ui.log() or ui.process.poll() is not None)
         assert ui.process.poll() is None
         yield ui

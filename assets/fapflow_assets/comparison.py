@@ -9,7 +9,7 @@ from pydantic import Field
 
 from fapflow.studies.compare.page import verdict
 from fapflow.studies.compare.results import STUDY, comparison_of, summary, write_comparison
-from fapflow.studies.compare.runs import compare, runs_of
+from fapflow.studies.compare.runs import SEEDS, SOLVERS, TIME_LIMIT, compare, runs_of
 from fapflow_assets.resources import Inputs, Publisher
 from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
 from fapflow_assets.studies import study_asset
@@ -18,11 +18,11 @@ from fapflow_schemas.studies import ComparisonStatistics
 
 class ComparisonConfig(dg.Config):
     solvers: list[str] | None = Field(
-        None, description="By default anneal, aco, aco* and ea. Each may have options, as in aco:heuristic=3."
+        list(SOLVERS), description="Each may have options, as in aco:heuristic=3."
     )
-    seeds: int | None = Field(None, description="Runs per solver and budget. By default 5.")
+    seeds: int | None = Field(SEEDS, description="Runs per solver and budget.")
     seed: int | None = Field(None, description="The first seed.")
-    time_limits: list[float] | None = Field(None, description="Seconds of search, per run. By default 5.")
+    time_limits: list[float] | None = Field([TIME_LIMIT], description="Seconds of search, per run.")
     iterations: list[int] | None = Field(None, description="Repeatable budgets, in place of time_limits.")
     workers: int | None = Field(None, description="Runs at a time. By default, the available cores.")
     scheduler: str | None = Field(None, description="A Dask scheduler. By default FAPFLOW_SCHEDULER.")
@@ -37,9 +37,9 @@ def comparison(
         return
     with explained():
         network = inputs.network(context.partition_key)
-        runs = runs_of(
-            network, config.solvers, config.seeds, config.seed, config.time_limits, config.iterations
-        )
+        # The time limit that the launchpad opens with makes way for iterations.
+        time_limits = None if config.time_limits == [TIME_LIMIT] else config.time_limits
+        runs = runs_of(network, config.solvers, config.seeds, config.seed, time_limits, config.iterations)
         store, scheduler = publisher.work_folder(network, STUDY), config.scheduler or default_scheduler()
         show = progress_logger(context)
         tables = compare(network, runs, store, workers=config.workers, scheduler=scheduler, show=show)

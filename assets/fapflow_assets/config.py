@@ -6,21 +6,28 @@ from pydantic import Field
 from fapflow.network.network import Network
 from fapflow.planning.options import check_budget, with_settings
 from fapflow.settings.plan import PlanSettings
+from fapflow_assets.launchpad import Usual, usual
 
 
 class PlanConfig(dg.Config):
-    """A setting that is left out comes from `[plan]` in the network's network.toml."""
+    """A setting that is left out, or left as the launchpad shows it, comes from `[plan]` in network.toml."""
 
-    solver: str | None = Field(None, description="anneal, aco, ea, or all to keep the best of the three.")
-    time_limit: float | None = Field(None, description="Seconds of search, per solver.")
+    solver: Usual = usual(PlanSettings, "solver", "anneal, aco, ea, or all to keep the best of the three.")
+    time_limit: Usual = usual(PlanSettings, "time_limit", "Seconds of search, per solver.")
     iterations: int | None = Field(
         None, description="A budget in place of time_limit. The same seed and workers give the same plan."
     )
-    seed: int | None = Field(None, description="Of the random choices; 0 or more.")
-    max_changes: int | None = Field(None, description="Retune at most this many TRXs. New TRXs do not count.")
-    change_cost: float | None = Field(None, description="The interference that a retune must save to pay.")
-    min_gain_percent: float | None = Field(
-        None, description="Keep the current plan unless its interference falls by this percentage."
+    seed: Usual = usual(PlanSettings, "seed", "Of the random choices; 0 or more.")
+    max_changes: Usual = usual(
+        PlanSettings, "max_changes", "Retune at most this many TRXs. New TRXs do not count."
+    )
+    change_cost: Usual = usual(
+        PlanSettings, "change_cost", "The interference that a retune must save to pay."
+    )
+    min_gain_percent: Usual = usual(
+        PlanSettings,
+        "min_gain_percent",
+        "Keep the current plan unless its interference falls by this percentage.",
     )
     workers: int | None = Field(None, description="Search threads. By default, the available cores.")
     scheduler: str | None = Field(

@@ -7,6 +7,7 @@ import dagster as dg
 
 from fapflow.rollout.history import History
 from fapflow_assets import audits, comparison, matrices, plans, refarming, results, tables
+from fapflow_assets.jobs import COMPARE, REFARM, REPLAN
 from fapflow_assets.resources import HistoryPublisher, RunInputs, SearchControl
 from fapflow_assets.sensors import input_sensor, nightly_schedule
 from fapflow_assets.storage import parquet_io_manager
@@ -29,18 +30,19 @@ def build_defs(
     history = History(home)
 
     replan = dg.define_asset_job(
-        "replan",
+        REPLAN,
         dg.AssetSelection.groups("planning"),
         description="Validates a network, searches for a plan and publishes it.",
     )
+    searches = [
+        replan,
+        dg.define_asset_job(COMPARE, [comparison.comparison], description="Compares the solvers."),
+        dg.define_asset_job(REFARM, [refarming.refarming], description="Plans for narrower bands."),
+    ]
     return dg.Definitions(
         assets=dg.load_assets_from_modules([tables, matrices, audits, plans, results, comparison, refarming]),
-        jobs=[
-            replan,
-            dg.define_asset_job("compare", [comparison.comparison], description="Compares the solvers."),
-            dg.define_asset_job("refarm", [refarming.refarming], description="Plans for narrower bands."),
-        ],
-        sensors=[input_sensor(replan, folder, settle_seconds)],
+        jobs=[*searches],
+        sensors=[input_sensor(searches, folder, history.home, settle_seconds)],
         schedules=[nightly_schedule(replan, folder)],
         # Built anew for each run, and with no settings: the launchpad must not point them at other folders.
         resources={

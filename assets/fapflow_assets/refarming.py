@@ -7,9 +7,11 @@ import dagster as dg
 import polars as pl
 from pydantic import Field
 
+from fapflow.settings.refarm import RefarmSettings
 from fapflow.studies.refarm.narrowing import configured, refarm
 from fapflow.studies.refarm.page import verdict
 from fapflow.studies.refarm.results import outcome_of, summary, write_refarming
+from fapflow_assets.launchpad import Usual, usual
 from fapflow_assets.resources import Inputs, Publisher
 from fapflow_assets.runs import default_scheduler, explained, is_materialize_all, progress_logger
 from fapflow_assets.studies import study_asset
@@ -19,14 +21,16 @@ from fapflow_schemas.studies import RefarmingSteps
 class RefarmingConfig(dg.Config):
     """A setting that is left out comes from `[refarm]` or `[plan]` in the network's network.toml."""
 
-    edge: str | None = Field(None, description="upper or lower: which end of the band to give up.")
-    clear: str | None = Field(None, description="Clear this block, such as 20-26, and no more.")
+    edge: Usual = usual(RefarmSettings, "edge", "upper or lower: which end of the band to give up.")
+    clear: Usual = usual(RefarmSettings, "clear", "Clear this block, such as 20-26, and no more.")
     band_mhz: int | None = Field(None, description="850, 900, 1800 or 1900: which of two bands to narrow.")
-    step: int | None = Field(None, description="Channels per step.")
-    min_channels: int | None = Field(None, description="Try no narrower band.")
-    target_qos_percent: float | None = Field(None, description="The most traffic below the C/I threshold.")
+    step: Usual = usual(RefarmSettings, "step", "Channels per step.")
+    min_channels: Usual = usual(RefarmSettings, "min_channels", "Try no narrower band.")
+    target_qos_percent: Usual = usual(
+        RefarmSettings, "target_qos_percent", "The most traffic below the C/I threshold."
+    )
     target_interference: float | None = Field(None, description="The most interference.")
-    time_limit: float | None = Field(None, description="Seconds of search, per band.")
+    time_limit: Usual = usual(RefarmSettings, "time_limit", "Seconds of search, per band.")
     iterations: int | None = Field(None, description="A repeatable budget per band, in place of time_limit.")
     solver: str | None = Field(None, description="anneal, aco or ea.")
     seed: int | None = Field(None, description="Of the random choices; 0 or more.")

@@ -2,13 +2,16 @@
 
 import logging
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 
 import dagster as dg
 
 from fapflow.findings import InputError
+from fapflow_assets.jobs import PARTITION_TAG
 
 SECONDS_BETWEEN_LOGS = 5
 SECONDS_BETWEEN_POLLS = 0.5
@@ -19,12 +22,42 @@ INPUT_HASH_TAG = "fapflow/input_hash"
 NIGHTLY_TAG = "fapflow/nightly"
 # On runs that the sensor or the schedule asked for, as opposed to a person.
 SCHEDULED_TAG = "fapflow/scheduled"
+# On a restart: the run that was cut short, and which try this is.
+RESTART_TAG = "fapflow/restart_of"
+ATTEMPT_TAG = "fapflow/attempt"
+# On a run that could not record its own end, as the disk was full.
+NO_ROOM_TAG = "fapflow/no_room"
+
+# The key of an InputFailure's metadata, from which the downloads page reads them.
+FINDINGS = "findings"
+NO_NETWORK = "No network is chosen. Choose one under Partition in the launchpad, and launch again."
 
 
 class InputFailure(dg.Failure):
     def __init__(self, error: InputError) -> None:
-        super().__init__(str(error), allow_retries=False)
+        findings = dg.MetadataValue.json([asdict(finding) for finding in error.findings])
+        super().__init__(str(error), {FINDINGS: findings}, allow_retries=False)
         self.error = error
+
+
+def network_key(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> str:
+    """The run's partition. The launchpad lets a run start without one."""
+    if not context.has_partition_key:
+        raise dg.Failure(NO_NETWORK, allow_retries=False)
+    return context.partition_key
+
+
+@contextmanager
+def plain_if_no_network(run: dg.DagsterRun | None) -> Iterator[None]:
+    """Around a run. Dagster prints a stack under every failure, and has no setting to leave it out."""
+    if run is None or PARTITION_TAG in run.tags or hasattr(sys, "tracebacklimit"):
+        yield
+        return
+    sys.tracebacklimit = 0
+    try:
+        yield
+    finally:
+        del sys.tracebacklimit
 
 
 class _RunLog(logging.Handler):
@@ -39,7 +72,9 @@ class _RunLog(logging.Handler):
 @contextmanager
 def explained() -> Iterator[None]:
     """Bad input fails the step with its message, and the library's log goes to the run's."""
-    log, handler = logging.getLogger("fapflow"), _RunLog(dg.AssetExecutionContext.get())
+    context = dg.AssetExecutionContext.get()
+    network_key(context)
+    log, handler = logging.getLogger("fapflow"), _RunLog(context)
     log.setLevel(log.level or logging.INFO)
     log.addHandler(handler)
     try:

@@ -12,16 +12,19 @@ from typing import Any
 import dagster as dg
 
 from fapflow.findings import InputError
+from fapflow_assets.endings import was_cut_short
 from fapflow_assets.folders import content_hash, fingerprint, network_folders
+from fapflow_assets.jobs import REPLAN, job_of, runs_of_network
 from fapflow_assets.resources import PARTITIONS
+from fapflow_assets.restarts import ATTEMPTS, is_due_again, is_restarting, restart_requests
+from fapflow_assets.room import has_room
 from fapflow_assets.runs import INPUT_HASH_TAG, NETWORK_TAG, NIGHTLY_TAG, SCHEDULED_TAG
 from fapflow_schemas.version import FORMAT_VERSION
 
 SECONDS_BETWEEN_TICKS = 5
 # Dagster ends a tick after 60 s. What is left over waits for the next one.
 HASHING_SECONDS_PER_TICK = 20
-# For content whose runs keep dying, as they do when they run out of memory.
-ATTEMPTS = 3
+_RUNS_TO_LOOK_AT = 10
 
 
 @dataclass
@@ -33,16 +36,21 @@ class _Watch:
     content: str | None = None
 
 
-def input_sensor(job: Any, networks_dir: Path, settle_seconds: float) -> dg.SensorDefinition:
+def input_sensor(
+    jobs: Sequence[Any], networks_dir: Path, home: Path, settle_seconds: float
+) -> dg.SensorDefinition:
     @dg.sensor(
-        job=job,
+        jobs=jobs,
         minimum_interval_seconds=SECONDS_BETWEEN_TICKS,
         default_status=dg.DefaultSensorStatus.RUNNING,
-        description="Keeps a partition for each network folder, and replans one whose content has changed.",
+        description="Keeps a partition for each network folder, replans one whose content has changed, "
+        "and starts a killed run again.",
     )
     def input_changed(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
         if not networks_dir.is_dir():
             return dg.SkipReason(f"There is no folder {networks_dir}.")
+        if not has_room(home):
+            return dg.SkipReason(f"There is no room in {home}. Planning goes on once there is.")
         folders, started = network_folders(networks_dir), time.time()
         seen = json.loads(context.cursor or "{}").get("networks", {})
         watches = {key: _Watch(**seen[key]) for key in folders if key in seen}
@@ -77,26 +85,33 @@ def input_sensor(job: Any, networks_dir: Path, settle_seconds: float) -> dg.Sens
 def _requests(
     context: dg.SensorEvaluationContext, key: str, folder: Path, watch: _Watch
 ) -> list[dg.RunRequest]:
-    """A run for a folder that has settled, unless the network's last run has dealt with this content."""
-    runs = context.instance.get_runs(dg.RunsFilter(tags={NETWORK_TAG: key}), limit=ATTEMPTS)
-    if watch.content and _has_dealt_with(runs, watch.content):
+    """For a folder that has settled: restarts, and a run unless the last one has dealt with this content."""
+    recent = runs_of_network(context.instance, key)
+    restarts = restart_requests(context, key, recent)
+    if is_restarting(recent) or any(request.job_name == REPLAN for request in restarts):
+        return restarts
+    return [*restarts, *_replanning(context.instance, key, folder, watch)]
+
+
+def _replanning(instance: dg.DagsterInstance, key: str, folder: Path, watch: _Watch) -> list[dg.RunRequest]:
+    tagged = instance.get_run_records(dg.RunsFilter(tags={NETWORK_TAG: key}), limit=_RUNS_TO_LOOK_AT)
+    records = [record for record in tagged if job_of(record.dagster_run) == REPLAN][:ATTEMPTS]
+    if watch.content and _has_dealt_with(instance, records, watch.content):
         return []
     content = watch.content = content_hash(folder)
-    if _has_dealt_with(runs, content) or fingerprint(folder) != watch.fingerprint:
+    if _has_dealt_with(instance, records, content) or fingerprint(folder) != watch.fingerprint:
         return []
     # Dagster never repeats a run key. With the last run in it, content that changes back is planned anew.
-    run_key = f"{key}:{content}:{runs[0].run_id if runs else 'first'}"
+    run_key = f"{key}:{content}:{tagged[0].dagster_run.run_id if tagged else 'first'}"
     tags = {NETWORK_TAG: key, INPUT_HASH_TAG: content, SCHEDULED_TAG: "true"}
-    return [dg.RunRequest(run_key, tags=tags, partition_key=key)]
+    return [dg.RunRequest(run_key, tags=tags, job_name=REPLAN, partition_key=key)]
 
 
-def _has_dealt_with(runs: Sequence[dg.DagsterRun], content: str) -> bool:
-    """A failed check is an answer, and so is a cancellation. A run that was killed gave none."""
-    attempts = list(takewhile(lambda run: run.tags.get(INPUT_HASH_TAG) == content, runs))
-    return len(attempts) == ATTEMPTS or any(
-        run.status != dg.DagsterRunStatus.FAILURE or run.tags.get("dagster/failure_reason") == "STEP_FAILURE"
-        for run in attempts
-    )
+def _has_dealt_with(instance: dg.DagsterInstance, records: Sequence[dg.RunRecord], content: str) -> bool:
+    attempts = list(takewhile(lambda record: record.dagster_run.tags.get(INPUT_HASH_TAG) == content, records))
+    if not all(was_cut_short(instance, record.dagster_run) for record in attempts):
+        return True
+    return bool(attempts) and not is_due_again(instance, attempts[0], len(attempts))
 
 
 def nightly_schedule(job: Any, networks_dir: Path) -> dg.ScheduleDefinition:

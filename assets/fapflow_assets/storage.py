@@ -1,6 +1,6 @@
 """Stores each asset as Parquet, and never hands a run a table that was made from other input."""
 
-import uuid
+from collections.abc import Iterator
 from pathlib import Path
 
 import dagster as dg
@@ -8,11 +8,11 @@ import polars as pl
 
 from fapflow.findings import InputError
 from fapflow.planning.provenance import parquet_stamp
-from fapflow.tables.output import sync
+from fapflow.tables.output import replace_together, staging_for
 from fapflow.tables.writers import write_parquet
 from fapflow_assets.metadata import table_metadata
 from fapflow_assets.resources import RunInputs
-from fapflow_assets.runs import InputFailure
+from fapflow_assets.runs import InputFailure, plain_if_no_network
 
 
 class ParquetIOManager(dg.IOManager):
@@ -25,16 +25,12 @@ class ParquetIOManager(dg.IOManager):
 
     def handle_output(self, context: dg.OutputContext, obj: pl.DataFrame) -> None:
         path, stamp = self._place(context)
-        partial = path.with_name(f".{uuid.uuid4().hex}")
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_parquet(obj, partial, stamp)
-            sync(partial)
-            partial.replace(path)
+            with staging_for(path) as staging:
+                write_parquet(obj, staging / path.name, stamp)
+                replace_together({path: staging / path.name})
         except OSError as error:
             raise dg.Failure(f"Cannot store {path}: {error}") from None
-        finally:
-            partial.unlink(missing_ok=True)
         self.made[path] = obj
         metadata = table_metadata(obj, context.asset_spec.metadata)
         context.add_output_metadata(metadata | {"path": dg.MetadataValue.path(path)})
@@ -60,6 +56,10 @@ class ParquetIOManager(dg.IOManager):
 
 
 def parquet_io_manager(folder: Path) -> dg.IOManagerDefinition:
-    return dg.IOManagerDefinition(
-        lambda context: ParquetIOManager(folder, context.resources.inputs), required_resource_keys={"inputs"}
-    )
+    def for_one_run(context: dg.InitResourceContext) -> Iterator[ParquetIOManager]:
+        # Here, because this is the one resource that every step of every job has.
+        with plain_if_no_network(context.run):
+            yield ParquetIOManager(folder, context.resources.inputs)
+
+    # Dagster takes a generator for any resource, though its annotation here does not say so.
+    return dg.IOManagerDefinition(for_one_run, required_resource_keys={"inputs"})  # type: ignore[arg-type]

@@ -62,8 +62,8 @@ _CHECK_SPECS = {
 )
 def read_tables(context: dg.AssetExecutionContext, inputs: Inputs) -> Iterator[Any]:
     """Reads and validates the folder in one step, because the tables are checked against each other."""
-    key = context.partition_key
     with explained():
+        key = context.partition_key
         if NIGHTLY_TAG in context.run.tags:
             inputs.wait_until_settled(key)
         try:

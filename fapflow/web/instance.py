@@ -10,7 +10,6 @@ import dagster as dg
 from fapflow.findings import input_error
 
 CODE_LOCATION = "fapflow"
-_UNDER_WAY = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +28,3 @@ def open_instance(folder: Path) -> dg.DagsterInstance:
         message = f"Dagster cannot start with these settings: {error.__cause__ or error}"
         remedy = "Mend the file, or delete it to get the default. PostgreSQL needs the `postgres` extra."
         raise input_error("bad_instance", settings, message, remedy) from None
-
-
-def close_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """Call when no code server is up. A run whose process is gone would block the queue for ever."""
-    if not isinstance(instance.run_launcher, dg.DefaultRunLauncher):
-        return
-    for run in instance.get_runs(dg.RunsFilter(statuses=_UNDER_WAY)):
-        if run.remote_job_origin and run.remote_job_origin.location_name == CODE_LOCATION:
-            instance.report_run_failed(run, "`fapflow ui` stopped during this run.")

@@ -22,7 +22,8 @@ class ProcessGroup:
         watchdog = ["/bin/sh", "-c", "trap '' TERM HUP; read line; kill -s KILL 0"]
         self._leader = subprocess.Popen(watchdog, stdin=subprocess.PIPE, process_group=0)
 
-    def start(self, name: str, module: str, *arguments: object) -> None:
+    def start(self, name: str, module: str, *arguments: object) -> int:
+        """Returns the process id."""
         self._children[name] = subprocess.Popen(
             [sys.executable, "-m", module, *map(str, arguments)],
             cwd=self._folder,
@@ -31,6 +32,7 @@ class ProcessGroup:
             stdout=sys.__stderr__,
             process_group=self._leader.pid,
         )
+        return self._children[name].pid
 
     def ended(self) -> str | None:
         """Says which child has ended, if one has."""

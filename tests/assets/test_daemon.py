@@ -1,9 +1,13 @@
 """The sensor, the run queue and cancellation under the real daemon, as `fapflow ui` starts it."""
 
+import os
+import signal
+
 import dagster as dg
 import pytest
 
 from fapflow.rollout.history import History
+from fapflow_assets.runs import SCHEDULED_TAG
 from tests.pipeline import BAD_TABLE, contents, interference_text, write_tiny_network
 from tests.ui import running_ui, wait_for
 
@@ -11,6 +15,10 @@ pytestmark = pytest.mark.server
 
 Status = dg.DagsterRunStatus
 CANCEL = "mutation($run: String!) { terminateRun(runId: $run) { __typename } }"
+LAUNCH = """mutation($config: RunConfigData!) { launchRun(executionParams: {
+    selector: {repositoryLocationName: "fapflow", repositoryName: "__repository__", jobName: "replan"},
+    runConfigData: $config, executionMetadata: {tags: [{key: "dagster/partition", value: "town"}]}
+}) { __typename } }"""
 
 
 def test_the_operators_day(tmp_path, fapflow_home):
@@ -53,6 +61,14 @@ def test_the_operators_day(tmp_path, fapflow_home):
         ui.graphql(CANCEL, run=run(4).run_id)
         assert outcome(4) == Status.CANCELED
 
-        assert instance.get_runs_count() == 4
+        settings = {"ops": {"plan": {"config": {"seed": 7}}}}
+        ui.graphql(LAUNCH, config=settings)
+        wait_for(lambda: any("anneal: interference" in event.user_message for event in events(5)))
+        engine = instance.all_logs(run(5).run_id, dg.DagsterEventType.ENGINE_EVENT)
+        os.kill(int(engine[0].dagster_event.engine_event_data.metadata["pid"].value), signal.SIGKILL)
+        assert outcome(5) == Status.FAILURE
+        assert run(6).run_config == settings and SCHEDULED_TAG not in run(6).tags
+
+        assert instance.get_runs_count() == 6
         assert [version.number for version in history.versions("town")] == [2, 1]
         assert contents(history.published) == published

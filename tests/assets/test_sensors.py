@@ -11,28 +11,9 @@ from fapflow_assets.runs import NIGHTLY_TAG
 from tests.pipeline import BAD_TABLE, interference_text, materialized, write_tiny_network
 
 
-@pytest.fixture(scope="module")
-def stored_instance():
-    with dg.instance_for_test({"telemetry": {"enabled": False}}) as instance:
-        yield instance
-
-
 @pytest.fixture
-def instance(stored_instance):
-    """Sensors need an instance on disk, which is slow to make, so the tests share one."""
-    for run in stored_instance.get_runs():
-        stored_instance.delete_run(run.run_id)
-    return stored_instance
-
-
-def settle(pipeline):
-    """Ticks until all is quiet. Records each requested run, as the daemon does before it launches one."""
-    requests = []
-    for _ in range(3):
-        for request in pipeline.tick():
-            pipeline.instance.add_run(dg.DagsterRun("replan", tags=request.tags))
-            requests.append(request)
-    return requests
+def instance(emptied_instance):
+    return emptied_instance
 
 
 def keys(requests):
@@ -43,21 +24,21 @@ def test_partitions_follow_the_folders_and_each_network_is_planned_once(pipeline
     write_tiny_network(pipeline.networks / "city")
     write_tiny_network(pipeline.networks / ".upload")
     (pipeline.networks / "notes").mkdir()
-    assert keys(settle(pipeline)) == ["city", "town"]
+    assert keys(pipeline.settle()) == ["city", "town"]
     shutil.rmtree(pipeline.networks / "city")
-    assert not settle(pipeline)
+    assert not pipeline.settle()
     assert pipeline.instance.get_dynamic_partitions("networks") == ["town"]
 
 
 def test_only_content_counts(pipeline):
-    settle(pipeline)
+    pipeline.settle()
     table = pipeline.folder / "interference.csv"
     table.write_bytes(table.read_bytes())
     for name in "~$trxs.xlsx", ".~lock.trxs.csv#", "interference.csv.part", ".trxs.csv.swp", "notes.txt":
         (pipeline.folder / name).write_text("x")
-    assert not settle(pipeline)
+    assert not pipeline.settle()
     pipeline.cursor = None
-    assert not settle(pipeline)
+    assert not pipeline.settle()
 
 
 def test_content_that_keeps_its_size_and_date_or_changes_back_is_planned(pipeline):
@@ -66,12 +47,12 @@ def test_content_that_keeps_its_size_and_date_or_changes_back_is_planned(pipelin
     for mean_db in 10, 11, 10, 11:
         table.write_text(interference_text(mean_db))
         os.utime(table, (1e9, 1e9))
-        requests += settle(pipeline)
+        requests += pipeline.settle()
     assert len({request.run_key for request in requests}) == 4
 
 
 def test_a_growing_file_waits(pipeline):
-    settle(pipeline)
+    pipeline.settle()
     lines = interference_text(mean_db=3).splitlines(keepends=True)
     for count in range(2, len(lines) + 1, 3):
         (pipeline.folder / "interference.csv").write_text("".join(lines[:count]))
@@ -81,26 +62,26 @@ def test_a_growing_file_waits(pipeline):
 
 def test_files_must_rest_for_the_settle_time(pipeline):
     pipeline.defs = build_defs(pipeline.networks, pipeline.history.home, settle_seconds=3600)
-    assert not settle(pipeline)
+    assert not pipeline.settle()
     assert pipeline.instance.get_dynamic_partitions("networks") == ["town"]
 
 
 def test_files_at_rest_are_not_read_again(pipeline, monkeypatch):
-    settle(pipeline)
+    pipeline.settle()
     monkeypatch.setattr(sensors, "content_hash", lambda folder: pytest.fail(f"{folder} was read"))
-    assert not settle(pipeline)
+    assert not pipeline.settle()
 
 
 def test_a_bad_network_holds_up_no_other(pipeline):
     (write_tiny_network(pipeline.networks / "bad") / "network.toml").write_bytes(b"\xff[")
     (write_tiny_network(pipeline.networks / "dangling") / "sectors.csv").symlink_to("nowhere")
-    assert keys(settle(pipeline)) == ["bad", "dangling", "town"]
+    assert keys(pipeline.settle()) == ["bad", "dangling", "town"]
 
 
 @pytest.mark.slow
 def test_content_that_was_planned_by_hand_is_not_planned_again(pipeline):
     pipeline.plan()
-    assert not settle(pipeline)
+    assert not pipeline.settle()
 
 
 def test_a_run_leaves_content_that_changed_in_the_queue_to_the_sensor(pipeline):
@@ -111,14 +92,14 @@ def test_a_run_leaves_content_that_changed_in_the_queue_to_the_sensor(pipeline):
     result = pipeline.plan(tags=request.tags)
     assert result.success and not materialized(result)
     table.write_text(interference_text())
-    assert len(settle(pipeline)) == 1
+    assert len(pipeline.settle()) == 1
 
 
 def test_a_killed_run_is_tried_again_but_not_for_ever(pipeline):
     for _ in range(sensors.ATTEMPTS):
-        assert len(settle(pipeline)) == 1
+        assert len(pipeline.settle()) == 1
         pipeline.instance.report_run_failed(pipeline.instance.get_runs(limit=1)[0])
-    assert not settle(pipeline)
+    assert not pipeline.settle()
 
 
 def test_a_run_that_found_bad_input_is_not_tried_again(pipeline):
@@ -126,14 +107,14 @@ def test_a_run_that_found_bad_input_is_not_tried_again(pipeline):
     pipeline.tick()
     [request] = pipeline.tick()
     assert not pipeline.plan(tags=request.tags).success
-    assert not settle(pipeline)
+    assert not pipeline.settle()
 
 
 @pytest.mark.slow
 def test_any_folder_name_is_a_partition_and_has_working_links(pipeline):
     name = "Süd... [a|b], 100%\t#?"
     write_tiny_network(pipeline.networks / name)
-    key, _ = keys(settle(pipeline))
+    key, _ = keys(pipeline.settle())
     link = materialized(pipeline.plan(key=key))["frequency_plan"]["plan.csv"]
     assert link.endswith("/S%C3%BCd...%20%5Ba%7Cb%5D%2C%20100%25%09%23%3F/plans/0001/plan.csv")
     assert pipeline.history.networks() == [name]
