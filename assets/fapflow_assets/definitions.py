@@ -7,6 +7,7 @@ import dagster as dg
 
 from fapflow.rollout.history import History
 from fapflow_assets import audits, comparison, matrices, plans, refarming, results, tables
+from fapflow_assets.accepting import accept_job
 from fapflow_assets.jobs import COMPARE, REFARM, REPLAN
 from fapflow_assets.resources import HistoryPublisher, RunInputs, SearchControl
 from fapflow_assets.sensors import input_sensor, nightly_schedule
@@ -41,7 +42,7 @@ def build_defs(
     ]
     return dg.Definitions(
         assets=dg.load_assets_from_modules([tables, matrices, audits, plans, results, comparison, refarming]),
-        jobs=[*searches],
+        jobs=[*searches, accept_job],
         sensors=[input_sensor(searches, folder, history.home, settle_seconds)],
         schedules=[nightly_schedule(replan, folder)],
         # Built anew for each run, and with no settings: the launchpad must not point them at other folders.

@@ -61,7 +61,7 @@ def plain_if_no_network(run: dg.DagsterRun | None) -> Iterator[None]:
 
 
 class _RunLog(logging.Handler):
-    def __init__(self, context: dg.AssetExecutionContext) -> None:
+    def __init__(self, context: dg.AssetExecutionContext | dg.OpExecutionContext) -> None:
         super().__init__()
         self.context = context
 
@@ -70,9 +70,9 @@ class _RunLog(logging.Handler):
 
 
 @contextmanager
-def explained() -> Iterator[None]:
+def explained(of_op: dg.OpExecutionContext | None = None) -> Iterator[None]:
     """Bad input fails the step with its message, and the library's log goes to the run's."""
-    context = dg.AssetExecutionContext.get()
+    context = of_op or dg.AssetExecutionContext.get()
     network_key(context)
     log, handler = logging.getLogger("fapflow"), _RunLog(context)
     log.setLevel(log.level or logging.INFO)

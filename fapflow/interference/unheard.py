@@ -40,7 +40,7 @@ def unheard_pairs(
     )
     outcome = "only a prediction stands in" if is_predicted else "their reuse looks free"
     message = f"close sectors on one BCCH have no data, as mobiles cannot hear them there: {outcome}"
-    remedy = "Keep a table from an earlier plan in interference/."
+    remedy = "Measurements under another plan fill the gap: accept each plan that goes on air."
     if not is_predicted:
         remedy += " Or set enabled = true under [prediction] in network.toml."
     findings = Findings()
