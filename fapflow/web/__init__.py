@@ -1,1 +1,1 @@
-"""The servers that `fapflow ui` runs, and the page that lists the networks' versions."""
+"""The servers that `fapflow ui` runs, and the page that shows each network's state and versions."""

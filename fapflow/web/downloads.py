@@ -1,9 +1,10 @@
-"""The download server: an index of the published versions, and their files."""
+"""The download server: a page with the state of each network, and the published versions' files."""
 
 import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
@@ -16,15 +17,20 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
+from fapflow.report.files import REPORT
 from fapflow.rollout.history import History, Version
+from fapflow.rollout.proposal import CHANGES
+from fapflow.web.overview import Sources, overview
+from fapflow_assets.room import has_room
 
 _VERSIONS_ON_FRONT_PAGE = 3
+_FIRST_FILES = (REPORT, CHANGES, "plan.xlsx")
 _HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "private, no-cache"}
 
 
-def download_app(history: History) -> Starlette:
+def download_app(history: History, sources: Sources | None = None) -> Starlette:
     """All links and redirects are relative, so that a proxy may serve them under any path."""
-    downloads = _Downloads(history)
+    downloads = _Downloads(history, sources or Sources())
     app = Starlette(
         routes=[
             Route("/", downloads.index),
@@ -38,10 +44,12 @@ def download_app(history: History) -> Starlette:
 
 
 @contextmanager
-def serving_downloads(history: History, listener: socket.socket) -> Iterator[None]:
+def serving_downloads(
+    history: History, listener: socket.socket, sources: Sources | None = None
+) -> Iterator[None]:
     server = uvicorn.Server(
         uvicorn.Config(
-            download_app(history), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
+            download_app(history, sources), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
         )
     )
     thread = threading.Thread(target=server.run, args=([listener],))
@@ -54,23 +62,33 @@ def serving_downloads(history: History, listener: socket.socket) -> Iterator[Non
 
 
 class _Downloads:
-    def __init__(self, history: History) -> None:
-        self.history = history
+    def __init__(self, history: History, sources: Sources) -> None:
+        self.history, self.sources = history, sources
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
         self.template = environment.from_string((files(__package__) / "index.html").read_text("utf-8"))
         self.style = (files("fapflow.report") / "templates/page.css").read_text("utf-8")
 
     def index(self, request: Request) -> Response:
-        chosen = request.path_params.get("network")
-        networks = {
+        chosen, folders = request.path_params.get("network"), self.sources.folders()
+        published = {
             network: {kind: self._versions(network, kind) for kind in self.history.kinds(network)}
             for network in self.history.networks()
             if chosen in (None, network) and self._is_published(self.history.published / network)
         }
-        if chosen and not networks:
+        names = sorted(name for name in {*published, *(folders or ())} if chosen in (None, name))
+        if chosen and not names:
             raise HTTPException(404)
-        shown = None if chosen else _VERSIONS_ON_FRONT_PAGE
-        page = self.template.render(networks=networks, shown=shown, style=self.style)
+        page = self.template.render(
+            networks=[overview(n, published.get(n, {}), folders, self.sources.instance) for n in names],
+            has_folders=folders is not None,
+            is_full=not has_room(self.history.home),
+            ui=self.sources.ui_url and self.sources.ui_url.rstrip("/"),
+            now=f"{datetime.now(UTC):%Y-%m-%d %H:%M}",
+            shown=None if chosen else _VERSIONS_ON_FRONT_PAGE,
+            report=REPORT,
+            first_files=_FIRST_FILES,
+            style=self.style,
+        )
         # A folder's name need not be valid Unicode.
         return HTMLResponse(page.encode(errors="replace"), headers=_HEADERS)
 

@@ -21,6 +21,7 @@ from fapflow.web.abandoned import RunWatch, close_all_runs
 from fapflow.web.disk import DiskWatch
 from fapflow.web.downloads import serving_downloads
 from fapflow.web.instance import CODE_LOCATION, open_instance
+from fapflow.web.overview import Sources
 from fapflow.web.processes import ProcessGroup
 
 HOST = "127.0.0.1"
@@ -33,7 +34,7 @@ _QUIET = ["--log-level", "warning"]
 log = logging.getLogger(__name__)
 
 
-def serve(networks_dir: Path, port: int, download_port: int, public_url: str) -> bool:
+def serve(networks_dir: Path, port: int, download_port: int, public_url: str, ui_url: str) -> bool:
     """Runs until a signal ends it, and returns True; or until a server ends by itself, and returns False."""
     signals: list[int] = []
     # A handler also undoes an ignored SIGINT, as in a shell's background job, for the children too.
@@ -52,7 +53,7 @@ def serve(networks_dir: Path, port: int, download_port: int, public_url: str) ->
         if not _wait_for_room(disk, signals):
             return True
         instance = stack.enter_context(open_instance(dagster_home))
-        stack.enter_context(serving_downloads(history, listener))
+        stack.enter_context(serving_downloads(history, listener, Sources(networks_dir, instance, ui_url)))
         environment = {
             # Dagster fails a run whose process takes a minute to start, as it may on a busy machine.
             "DAGSTER_GRPC_TIMEOUT_SECONDS": "300",

@@ -64,6 +64,8 @@ def test_every_command_but_ui_works(tmp_path):
         "evaluate Łódź wyjście/plan.csv --report report.html",
         "export Łódź wyjście/plan.csv --out plan.xlsx",
         "export Łódź wyjście/plan.csv --out plan.mml --template example.j2",
+        "accept Łódź wyjście",
+        "accept Łódź --undo",
         "import bsc.cfg --out imported",
         "refarm Łódź --out refarmed --iterations 2 --step 20",
         "compare Łódź --out compared --solvers anneal --seeds 1 --iterations 2",

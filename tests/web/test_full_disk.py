@@ -10,7 +10,7 @@ import pytest
 
 from fapflow.rollout.history import History
 from tests.pipeline import write_tiny_network
-from tests.ui import running_ui, wait_for
+from tests.ui import fetch, running_ui, wait_for
 
 pytestmark = pytest.mark.server
 
@@ -64,6 +64,7 @@ def test_planning_goes_on_by_itself_once_there_is_room(tmp_path, fapflow_home):
         # They hold both slots of the queue.
         wait_for(lambda: statuses(ui, "city") == statuses(ui, "town") == ["STARTED"])
         wait_for(lambda: runs_have_died() and "There is no room" in ui.log())
+        assert b"The disk is full" in fetch(ui.download_url)
         write_tiny_network(networks / "town", "[plan]\ntime_limit = 0.2")
         (home / "filler").unlink()
         wait_for(lambda: statuses(ui, "town") == ["FAILURE", "SUCCESS"])

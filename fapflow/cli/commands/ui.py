@@ -29,6 +29,14 @@ def command(
             envvar="FAPFLOW_PUBLIC_URL", metavar="URL", help="The download server's address behind a proxy."
         ),
     ] = None,
+    ui_url: Annotated[
+        str | None,
+        typer.Option(
+            envvar="FAPFLOW_UI_URL",
+            metavar="URL",
+            help="The UI's address behind a proxy. By default the root of a --public-url with a path.",
+        ),
+    ] = None,
 ) -> None:
     """Run the Dagster UI, its daemon and the download server on 127.0.0.1."""
     if not hasattr(os, "killpg"):
@@ -38,12 +46,21 @@ def command(
     if not networks_dir.is_dir():
         remedy = "Name the folder that holds your network folders. `fapflow generate` makes one to try."
         raise input_error("no_folder", networks_dir, "there is no such folder", remedy)
-    if public_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", public_url):
-        remedy = "Write it like https://plans.example.org/downloads."
-        raise input_error("bad_url", "", f"the public URL {public_url!r} is not an http(s) address", remedy)
+    for name, url in {"public URL": public_url, "UI's URL": ui_url}.items():
+        if url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", url):
+            remedy = "Write it like https://plans.example.org/downloads."
+            raise input_error("bad_url", "", f"the {name} {url!r} is not an http(s) address", remedy)
 
     from fapflow.web.supervisor import HOST, serve
 
     download_port = download_port or port + 1
-    if not serve(networks_dir.resolve(), port, download_port, public_url or f"http://{HOST}:{download_port}"):
+    ui_url = ui_url or _root_above(public_url) or f"http://{HOST}:{port}"
+    public_url = public_url or f"http://{HOST}:{download_port}"
+    if not serve(networks_dir.resolve(), port, download_port, public_url, ui_url):
         raise typer.Exit(FAILED)
+
+
+def _root_above(public_url: str | None) -> str | None:
+    """A proxy that has the downloads under a path has the UI at its root."""
+    below_root = re.match(r"(https?://[^/]+)/[^/]", public_url or "")
+    return below_root[1] if below_root else None
