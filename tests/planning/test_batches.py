@@ -66,6 +66,21 @@ def test_no_rule_is_broken_after_any_batch_and_the_best_come_first(seed, options
     assert (np.diff(gains) < 0).all()
 
 
+def test_a_national_plan_is_ordered_by_patches_and_strong_pairs(monkeypatch):
+    network = city(300, 1)
+    exact = in_batches(network, change_cost=2).table
+    monkeypatch.setattr("fapflow.planning.batches.order._MOST_MOVES", 100)
+    monkeypatch.setattr("fapflow.planning.batches.moves._MOST_PAIRS", 100)
+    batches = in_batches(network, change_cost=2)
+    assert_safe_and_true(network, batches)
+    assert batches.table.height > 2
+    live = evaluate(network).total_interference
+    best = np.interp(
+        batches.table["total_changes"], [0, *exact["total_changes"]], [0, *(live - exact["interference"])]
+    )
+    assert ((live - batches.table["interference"]).to_numpy() > 0.75 * best).all()
+
+
 def test_the_first_batch_brings_up_new_trxs_and_mends_the_live_plan():
     channel, trx = pl.col("current_channel"), pl.col("trx_id")
     live = (

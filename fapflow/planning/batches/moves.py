@@ -22,6 +22,8 @@ from fapflow.network.live_state import CARRIER, IS_BSIC_ROW, differ, state_in
 from fapflow.radio.hopping import HOPS, has_hopping
 
 NO_MOVE = -1
+# Of more pairs only the strongest are looked at, and at least this share. The weak harm any plan alike.
+_MOST_PAIRS, _STRONG_SHARE = 400_000, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,16 +147,16 @@ class _Both:
     def gains(self, of_trx: Int64s, sizes: Int64s, whole_gain: float) -> tuple[Floats, csr_array]:
         """`Moves.gain` and `.synergy`."""
         count, move, largest = len(sizes), of_trx[self.trx], sizes.argmax()
-        # In a plan made from scratch, most changes are one move. It gains what the others leave of the whole.
-        sectors = (
-            self.prepared.trxs["sector"]
-            .filter(pl.Series((move != NO_MOVE) & (move != largest)))
-            .unique()
-            .implode()
-        )
-        matrix = self.prepared.matrix.filter(
-            pl.col("victim").is_in(sectors) | pl.col("interferer").is_in(sectors)
-        )
+        matrix, share = self.prepared.matrix, sizes.astype(float)
+        if 2 * sizes[largest] > sizes.sum():
+            # This move gains what the others leave of the whole, which spares most of the pairs.
+            is_other = pl.Series((move != NO_MOVE) & (move != largest))
+            sectors = self.prepared.trxs["sector"].filter(is_other).unique().implode()
+            matrix = matrix.filter(pl.col("victim").is_in(sectors) | pl.col("interferer").is_in(sectors))
+            share = (np.arange(count) == largest).astype(float)
+        if matrix.height > _MOST_PAIRS:
+            harm = pl.col("weight") * pl.col("co_probability")
+            matrix = matrix.filter(harm > harm.quantile(1 - max(_STRONG_SHARE, _MOST_PAIRS / matrix.height)))
         pairs = clashes(self.prepared, self.plan, matrix)
         one, other = (pairs[name].to_numpy() for name in ("trx", "other_trx"))
         cost, u, v = pairs["interference"].to_numpy(), move[one], move[other]
@@ -167,5 +169,5 @@ class _Both:
         two = (u != v) & (together != 0)
         synergy = coo_array((together[two], (u[two], v[two])), (count, count)).tocsr()
         gain = gain[:count]
-        gain[largest] += whole_gain - gain.sum() - synergy.sum()
+        gain += (whole_gain - gain.sum() - synergy.sum()) * share / share.sum()
         return gain, (synergy + synergy.T).tocsr()

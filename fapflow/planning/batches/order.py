@@ -4,6 +4,7 @@ At a given price per change, the best set is a minimum cut. Between two such set
 at which they are worth the same, so they are found by halving.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,12 +13,15 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from fapflow.arrays import Flags, Floats
 from fapflow.planning.batches.moves import Moves
+from fapflow.planning.batches.patches import patches_of
 
 # A batch ends near each of these shares of the changes. The first are small, as they gain the most.
 _MARKS = (0.05, 0.12, 0.22, 0.35, 0.5, 0.65, 0.82)
 # A gap around a mark is split while it is wider than this share of the changes, and no batch is smaller.
 _NEAR, _SMALLEST = 0.06, 0.01
 _MOST_SPLITS = 16
+# With more moves the cuts take seconds. With more changes, so does each batch's audit.
+_MOST_MOVES, _NATIONAL = 8000, 50_000
 # For moves that take away each other's gain, which a cut cannot see, it is repeated around its last answer.
 _ROUNDS = 3
 # Flows are 32-bit. All finite capacities from the source add up to less than this.
@@ -28,7 +32,25 @@ _WEAK = 0.02
 
 def best_first(moves: Moves) -> list[Flags]:
     """The moves that are made by the end of each batch. The last has them all."""
-    urgent = _with_awaited(moves.waits_for, moves.is_urgent)
+    urgent, total = _with_awaited(moves.waits_for, moves.is_urgent), moves.changes.sum()
+    if len(urgent) <= _MOST_MOVES:
+        return _chosen(moves, _nested_sets(moves, urgent), _MARKS)
+    # Patches miss the single moves that gain most of all.
+    is_free = np.diff(moves.waits_for.indptr) == 0
+    ranked = np.argsort(np.where(is_free, -moves.gain / moves.changes, np.inf), kind="stable")[
+        : is_free.sum()
+    ]
+    first = urgent.copy()
+    first[ranked[moves.changes[ranked].cumsum() <= _MARKS[0] * total]] = True
+    patches, patch = patches_of(moves, _MOST_MOVES // 4)
+    later = (
+        _with_awaited(moves.waits_for, made[patch] | first)
+        for made in _nested_sets(patches, patches.is_urgent)
+    )
+    return _chosen(moves, [urgent, *later], _MARKS if total < _NATIONAL else _MARKS[::2][:3])
+
+
+def _nested_sets(moves: Moves, urgent: Flags) -> list[Flags]:
     sets, total = [urgent, np.ones_like(urgent)], moves.changes.sum()
     final: set[int] = set()
     for _ in range(_MOST_SPLITS):
@@ -45,7 +67,7 @@ def best_first(moves: Moves) -> list[Flags]:
             final.add(sizes[place])
         else:
             sets.insert(place + 1, between)
-    return _chosen(moves, sets)
+    return sets
 
 
 def _with_awaited(waits_for: csr_array, made: Flags) -> Flags:
@@ -104,7 +126,7 @@ def _best_cut(worth: Floats, synergy: csr_array, waits_for: csr_array) -> Flags:
     return _reached((graph - maximum_flow(graph, source, sink).flow) > 0, source)[:count]
 
 
-def _chosen(moves: Moves, sets: list[Flags]) -> list[Flags]:
+def _chosen(moves: Moves, sets: list[Flags], marks: Sequence[float]) -> list[Flags]:
     """Those near the marks, among the sets after which the gain per change never rises again."""
     sizes = np.array([0, *(moves.changes @ made for made in sets)])
     gains = np.array([0, *(moves.gain_of(made) for made in sets)])
@@ -118,8 +140,7 @@ def _chosen(moves: Moves, sets: list[Flags]) -> list[Flags]:
         corners.append(int(later[slopes >= slopes.max()][-1]))
     total, start = sizes[-1], sizes[1] if gains[1] < 0 else 0
     near = {
-        min(corners, key=lambda corner: abs(sizes[corner] - start - mark * (total - start)))
-        for mark in _MARKS
+        min(corners, key=lambda corner: abs(sizes[corner] - start - mark * (total - start))) for mark in marks
     }
     ends, size = [], 0
     for corner in sorted(near | {corners[0]} if start else near):
