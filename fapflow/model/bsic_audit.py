@@ -2,8 +2,10 @@
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from fapflow.interference.live import handovers
+from fapflow.model.close_pairs import close_pairs
 from fapflow.model.matrix import sector_ids
 from fapflow.model.prepared import Prepared, once
 from fapflow.network.network import Network
@@ -16,6 +18,7 @@ TCH_ON_BCCH = "tch_on_bcch"
 IS_WARNING = pl.col("rule") == TCH_ON_BCCH
 
 _PAIR = ["sector_id", "other_sector_id"]
+_CODES = (MAX_CHANNEL + 1) * BSICS
 
 
 def nccs_for_new_bsics(network: Network) -> list[int]:
@@ -29,9 +32,9 @@ def nccs_for_new_bsics(network: Network) -> list[int]:
 @once
 def heard_sectors(prepared: Prepared) -> pl.DataFrame:
     """What a mobile in each sector can hear: heard_in, sector_id and listed (the sector itself or a
-    handover neighbour in either direction, and not just an interferer). There is one row per pair.
+    handover neighbour in either direction, and not just an interferer).
 
-    Sectors are rows of `network.sectors`.
+    Sectors are rows of `network.sectors`. There is one row per pair, in their order.
     """
     network = prepared.network
     count, neighbours = network.sectors.height, handovers(network.relations, network.sectors)
@@ -62,23 +65,31 @@ def heard_sectors(prepared: Prepared) -> pl.DataFrame:
     )
 
 
-def tchs_on_bcchs(network: Network, plan: pl.DataFrame, *equal: str) -> pl.DataFrame:
+def _number(network: Network, column: str) -> pl.Expr:
+    return pl.col(column).cast(sector_ids(network)).to_physical().cast(pl.Int32)
+
+
+def tchs_on_bcchs(prepared: Prepared, plan: pl.DataFrame, *equal: str) -> pl.DataFrame:
     """The TCHs on the BCCH channel of a handover neighbour or of another sector of their site.
 
     Columns: sector_id (the TCH's), other_sector_id, channel, and the plan's columns that must be `equal`.
     """
-    key = ["channel", *equal]
-    tchs = per_channel(plan.filter(role="TCH")).select("sector_id", "site_id", *key)
-    bcchs = plan.filter(role="BCCH").select("site_id", *key, other_sector_id="sector_id")
-    one_way = network.relations.filter("handover").select("sector_id", other_sector_id="neighbour_id")
-    neighbours = pl.concat(
-        [one_way, one_way.select(sector_id="other_sector_id", other_sector_id="sector_id")]
+    key, is_bcch = ["channel", *equal], pl.col("role") == "BCCH"
+    tchs = per_channel(plan.filter(role="TCH")).select("sector_id", "site_id", "role", *key)
+    bcchs = plan.filter(is_bcch).select(tchs.columns)
+    on_site = tchs.join(bcchs.select("site_id", *key, other_sector_id="sector_id"), on=["site_id", *key])
+
+    trxs = pl.concat([tchs, bcchs]).drop_nulls(key)
+    owners = trxs.select(2 * _number(prepared.network, "sector_id") + is_bcch).to_series()
+    listed = (
+        heard_sectors(prepared).filter("listed").select(pl.col("heard_in") * 2, pl.col("sector_id") * 2 + 1)
     )
-    cases = [
-        tchs.join(bcchs, on=["site_id", *key]),
-        neighbours.join(bcchs, on="other_sector_id").join(tchs, on=["sector_id", *key]),
-    ]
-    found = pl.concat(table.select(*_PAIR, *key) for table in cases)
+    _, tch, bcch = close_pairs(owners, trxs["channel"], listed, reach=0)
+    theirs = trxs.select("sector_id", *key)[bcch]
+    across = trxs.select("sector_id", *key)[tch].with_columns(other_sector_id=theirs["sector_id"])
+    across = across.filter(pl.col(name) == theirs[name] for name in key)
+
+    found = pl.concat(table.select(*_PAIR, *key) for table in (on_site, across))
     return found.filter(pl.col("sector_id") != pl.col("other_sector_id")).unique()
 
 
@@ -109,7 +120,7 @@ def bsic_conflicts(prepared: Prepared, plan: pl.DataFrame) -> pl.DataFrame:
     )
     foreign = beacons.drop("site_id").filter(~(pl.col("bsic") // BCCS).is_in(network.settings.bsic.nccs))
     locked = beacons.filter("locked")["sector_id"].implode()
-    overheard = tchs_on_bcchs(network, plan, "bsic").with_columns(
+    overheard = tchs_on_bcchs(prepared, plan, "bsic").with_columns(
         rule=pl.lit(TCH_ON_BCCH),
         heard_in="other_sector_id",
         locked=pl.all_horizontal(pl.col(_PAIR).is_in(locked)),
@@ -119,18 +130,22 @@ def bsic_conflicts(prepared: Prepared, plan: pl.DataFrame) -> pl.DataFrame:
 
 
 def _heard_alike(prepared: Prepared, beacons: pl.DataFrame) -> pl.DataFrame:
-    ids = prepared.network.sectors["sector_id"]
-    known = beacons.with_columns(pl.col("sector_id").cast(sector_ids(prepared.network)).to_physical())
-    heard, codes = heard_sectors(prepared), np.full(len(ids), -1)
-    codes[known["sector_id"].to_numpy()] = known["channel"] * BSICS + known["bsic"] % BSICS
-    # As one number, because finding the few repeats among millions of rows is most of the work.
-    code = codes[heard["sector_id"].to_numpy()]
-    place_and_code = heard["heard_in"].to_numpy().astype(np.int64) * ((MAX_CHANNEL + 1) * BSICS) + code
-    # The stable sort profits from the order that the places already have.
-    ordered = np.sort(place_and_code[code >= 0], kind="stable")
-    repeats = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
-    heard = heard.filter(pl.Series(place_and_code).is_in(repeats.implode()))
-    heard = heard.join(known.cast({"sector_id": pl.Int32}), on="sector_id")
+    """`beacons` may have several rows for a sector, such as its BCCH before and after a change."""
+    ids, heard = prepared.network.sectors["sector_id"], heard_sectors(prepared)
+    known = beacons.unique().with_columns(_number(prepared.network, "sector_id"))
+    # Finding the few repeats among millions of rows is most of the work, and a product counts them at once.
+    starts = np.searchsorted(heard["heard_in"].to_numpy(), np.arange(len(ids) + 1, dtype=np.int32))
+    entries = np.ones(heard.height, np.int32), heard["sector_id"].to_numpy(), starts.astype(np.int32)
+    hears = csr_array(entries, (len(ids), len(ids)))
+    code = (pl.col("channel") * BSICS + pl.col("bsic") % BSICS).cast(pl.Int32).alias("code")
+    sector, codes = (column.to_numpy() for column in known.select("sector_id", code))
+    sends = csr_array((np.ones(known.height, np.int32), (sector, codes)), (len(ids), _CODES))
+    counts = hears @ sends
+    repeated = np.flatnonzero(counts.data > 1)
+    places = np.searchsorted(counts.indptr, repeated, "right") - 1
+    repeats = pl.DataFrame({"heard_in": places, "code": counts.indices[repeated]}).cast(pl.Int32)
+    heard = heard.filter(pl.col("heard_in").is_in(repeats["heard_in"].implode()))
+    heard = heard.join(known.with_columns(code), on="sector_id").join(repeats, on=repeats.columns, how="semi")
     heard = heard.with_columns(ids.gather(heard[name]).alias(name) for name in ("heard_in", "sector_id"))
     heard_in, one, other = pl.col("heard_in"), pl.col("sector_id"), pl.col("sector_id_right")
     return (

@@ -41,7 +41,7 @@ def assign_bsics(prepared: Prepared, plan: pl.DataFrame, seed: int) -> pl.DataFr
     everyone = np.arange(count)
     nccs = nccs_for_new_bsics(network)
     problem = Colouring(
-        must_differ=CONFLICT * _must_differ(heard, beacons, count) + _should_differ(network, plan),
+        must_differ=CONFLICT * _must_differ(heard, beacons, count) + _should_differ(prepared, plan),
         permitted=np.flatnonzero(np.isin(np.arange(BSICS) // BCCS, nccs)),
         current=current,
         fixed=np.isin(everyone, beacons.filter("locked")["sector"]) & (current != NO_BSIC),
@@ -64,9 +64,10 @@ def _matrix(values: npt.ArrayLike, rows: npt.ArrayLike, columns: npt.ArrayLike, 
     return (one_way + one_way.T).tocsr()
 
 
-def _should_differ(network: Network, plan: pl.DataFrame) -> csr_array:
+def _should_differ(prepared: Prepared, plan: pl.DataFrame) -> csr_array:
     """Above 0 for each pair in which one has a TCH on the other's BCCH."""
-    pairs = tchs_on_bcchs(network, plan).select(
+    network = prepared.network
+    pairs = tchs_on_bcchs(prepared, plan).select(
         pl.col("sector_id", "other_sector_id").cast(sector_ids(network))
     )
     one, other = (column.to_physical().to_numpy() for column in pairs)

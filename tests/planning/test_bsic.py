@@ -176,3 +176,11 @@ def test_a_generated_network_is_repeatable_by_seed_and_then_left_alone():
     bsics = plan.unique("sector_id", maintain_order=True)["bsic"]
     rolled_out = replace(network, sectors=network.sectors.with_columns(bsics))
     assert assign_bsics(Prepared(rolled_out), live, 3)["bsic"].equals(plan["bsic"])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_audit_sees_both_beacons_of_a_sector_that_is_listed_before_and_after_a_change(order):
+    network = network_of({"A": 7, "B": 7}, neighbours=["AB"])
+    both = pl.concat([plan_of(network, A=1, B=2), plan_of(network, A=2, B=3)][::order])
+    conflicts = bsic_conflicts(Prepared(network), both)
+    assert set(conflicts.select("sector_id", "other_sector_id", "channel").iter_rows()) == {("A", "B", 2)}
