@@ -5,6 +5,7 @@ import math
 import numpy as np
 import polars as pl
 
+from fapflow.arrays import Floats
 from fapflow.model.clashes import clashes
 from fapflow.model.prepared import Prepared, once
 from fapflow.radio.c_over_i import adding_up, probability_below
@@ -18,33 +19,36 @@ _LOG_PER_DB = math.log(10) / 10
 
 
 def spoiled_shares(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
-    """Per TRX that suffers: trx and below_threshold.
+    """Per TRX: trx and below_threshold.
 
     `pairs` are the plan's `clashes`.
     """
+    trx, count, load = pairs["trx"].to_numpy().astype(np.intp), prepared.trxs.height, pairs["load"].to_numpy()
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(trx, values, count).astype(np.float64)
+
     # A pair's weight may exceed 1, and a probability may not.
-    pairs = pairs.with_columns(pl.col("probability").clip(upper_bound=1))
-    alone, load = pl.col("probability"), pl.col("load")
-    pairs = pairs.with_columns(together=adding_up(pairs["probability"].to_numpy()))
-    # 0 for a lone interferer, and 1 from five equal ones on.
-    squares, square = ((alone * load) ** 2).sum(), (alone * load).sum() ** 2
+    alone = pairs["probability"].clip(upper_bound=1).to_numpy()
+    felt = alone * load
+    squares, square = total(felt**2), total(felt) ** 2
     if "share" in pairs.columns:
         # Hopping interferers are company only in the frames in which they come together.
-        apart = ((alone * load) ** 2 * (1 / pl.col("share") - 1)).sum()
+        apart = total(felt**2 * (1 / pairs["share"].to_numpy() - 1))
         squares, square = squares + apart, square + apart
-    company = (1.25 * (1 - squares / square)).fill_nan(0).clip(0, 1)
-    guessed = alone * (1 - pl.col("trust")) if "trust" in pairs.columns else 0
     estimate = prepared.estimate
     factor, surprise = (estimate.quality_factor, estimate.quality_surprise or 1) if estimate else (1, 1)
-    optimism = OPTIMISM + min(max(surprise - 1, 0), _MOST_SURPRISE)
-    harm = alone + company * (pl.col("together") - alone) + optimism * guessed
-    shares = pairs.group_by("trx").agg(below_threshold=_any(harm * factor, load))
-    shares = shares.join(_by_power(prepared, plan), on="trx", how="full", coalesce=True)
+    with np.errstate(all="ignore"):
+        # 0 for a lone interferer, and 1 from five equal ones on.
+        company = np.nan_to_num(1.25 * (1 - squares / square)).clip(0, 1)
+        harm = alone + company[trx] * (adding_up(alone) - alone)
+        if "trust" in pairs.columns:
+            optimism = OPTIMISM + min(max(surprise - 1, 0), _MOST_SURPRISE)
+            harm += optimism * (alone * (1 - pairs["trust"].to_numpy()))
+        by_chance = 1 - np.exp(total(np.log1p(-np.minimum(harm * factor, 1) * load)))
+    shares = pl.DataFrame({"below_threshold": by_chance}).with_row_index("trx")
+    shares = shares.join(_by_power(prepared, plan), on="trx", how="left")
     return shares.select("trx", below_threshold=pl.max_horizontal("below_threshold", "by_power"))
-
-
-def _any(chance: pl.Expr, load: pl.Expr) -> pl.Expr:
-    return 1 - (-chance.clip(upper_bound=1) * load).log1p().sum().exp()
 
 
 @once

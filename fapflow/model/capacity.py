@@ -14,7 +14,9 @@ from scipy.sparse import csr_array
 from fapflow.arrays import Flags, Int64s
 from fapflow.findings import Finding
 from fapflow.model.demand import Demand, demand_of
+from fapflow.model.plan import on_air
 from fapflow.model.prepared import Prepared, once
+from fapflow.model.rules import broken_rules
 from fapflow.network.network import Network
 from fapflow.radio.channels import format_channels, position
 from fapflow_schemas.limits import MAX_SEPARATION
@@ -38,6 +40,8 @@ def shortages(prepared: Prepared) -> tuple[Finding, ...]:
     A row has sectors, sites, trxs (how many compete), needed (channels in a row), available (a count) and
     channels. Locked TRXs are not counted, and nor are the channels that they rule out.
     """
+    if _live_plan_fits(prepared):
+        return ()
     network, demand = prepared.network, demand_of(prepared)
     short = [_short(demand, _grow(demand, *search), least) for least, *search in _searches(demand)]
     if not short:
@@ -59,6 +63,14 @@ def shortages(prepared: Prepared) -> tuple[Finding, ...]:
         if members.height:
             findings.append(_finding(network, demand, scope, cliques[members["index"].unique().sort()]))
     return tuple(findings)
+
+
+def _live_plan_fits(prepared: Prepared) -> bool:
+    """A whole plan that keeps the rules proves that there is no shortage, and far sooner than the bounds."""
+    channels = prepared.network.trxs["current_channel"]
+    if channels.has_nulls():
+        return False
+    return broken_rules(prepared.separations, on_air(prepared, channels.to_frame("channel"))).is_empty()
 
 
 def _searches(demand: Demand) -> Iterator[tuple[int, Int64s, csr_array, csr_array]]:

@@ -110,8 +110,13 @@ def count_changes(network: Network, plan: pl.DataFrame) -> int:
     trxs = trxs.filter(pl.any_horizontal(pl.col("channel").ne_missing(pl.col("current_channel")), *moved))
     alike = ["sector_id", "role", "channels", "locked"]
     live_hopping = (pl.col(f"previous_{name}").alias(name) for name in hops)
-    before = trxs.group_by(*alike, *live_hopping, channel="current_channel")
-    after = trxs.group_by(*alike, "channel", *hops).len("after")
+    # And only a channel that stays within its sector can be kept.
+    old, new = ["sector_id", "current_channel"], ["sector_id", "channel"]
+    left = trxs.join(trxs, left_on=old, right_on=new, how="semi")
+    before = left.group_by(*alike, *live_hopping, channel="current_channel")
+    after = (
+        trxs.join(trxs, left_on=new, right_on=old, how="semi").group_by(*alike, "channel", *hops).len("after")
+    )
     kept = before.len("before").join(after, on=[*alike, "channel", *hops], nulls_equal=True)
     return trxs.height - int(kept.select(pl.min_horizontal("before", "after").sum()).item())
 
