@@ -48,23 +48,38 @@ class Links:
 
 def strongest_links(clashes: pl.DataFrame, sectors: int, room: int) -> Links:
     """As many for each sector as `room`, a count of links, allows for all alike. But at least one."""
-    victim, interferer = (clashes[name].to_physical().cast(pl.Int32).to_numpy() for name in _READ[:2])
-    link = 2 * interferer + clashes["is_adjacent"].to_numpy()
-    harm = csr_array((clashes["interference"].fill_nan(0).to_numpy(), (victim, link)), (sectors, 2 * sectors))
-    harm.eliminate_zeros()
-    total = np.diff(harm.indptr)
-    share = harm.data / harm.sum(axis=1).repeat(total)
-    strong = np.flatnonzero(share >= _LEAST_SHARE)
-    victim = np.arange(sectors).repeat(total)[strong]
+    harm = _harm(clashes, sectors)
+    total, sums = np.diff(harm.indptr), harm.sum(axis=1)
+    strong = np.flatnonzero(harm.data >= (_LEAST_SHARE * sums).repeat(total))
+    counts = np.diff(np.searchsorted(strong, harm.indptr))
+    victim, share = np.arange(sectors).repeat(counts), harm.data[strong] / sums.repeat(counts)
     # Sorting one number that holds all three is many times quicker than sorting by each.
     shape = sectors, _WHOLE + 1, 2 * sectors
-    lacking = _WHOLE - (_WHOLE * share[strong]).round().astype(np.int64)
-    order = np.sort(np.ravel_multi_index((victim, lacking, harm.indices[strong]), shape))
+    lacking = _WHOLE - (_WHOLE * share).round().astype(np.int64)
+    order = np.sort((victim * shape[1] + lacking) * shape[2] + harm.indices[strong])
 
-    counts = np.bincount(victim, minlength=sectors)
     fitting = (depth for depth in range(MOST_PER_SECTOR, 1, -1) if counts.clip(max=depth).sum() <= room)
     depth = next(fitting, 1)
-    rank = np.arange(len(order)) - (counts.cumsum() - counts).repeat(counts)
-    victim, lacking, link = np.unravel_index(order[rank < depth], shape)
+    held = counts.clip(max=depth)
+    skipped = (counts - held).cumsum() - (counts - held)
+    victim, lacking, link = np.unravel_index(order[np.arange(held.sum()) + skipped.repeat(held)], shape)
     links = {"interferer": link // 2 - victim, "is_adjacent": link % 2, "share": _WHOLE - lacking}
-    return Links(pl.DataFrame({"total": total, "held": counts.clip(max=depth)}), pl.DataFrame(links), depth)
+    return Links(pl.DataFrame({"total": total, "held": held}), pl.DataFrame(links), depth)
+
+
+def _harm(clashes: pl.DataFrame, sectors: int) -> csr_array:
+    """[victim, link]: a link's number is twice its interferer's, plus 1 if it is adjacent. No entry is 0."""
+    victims = clashes["victim"].to_physical().rle().struct.unnest()
+    link = (
+        2 * clashes["interferer"].to_physical().cast(pl.Int32).to_numpy() + clashes["is_adjacent"].to_numpy()
+    )
+    starts, runs = (
+        np.append(0, victims["len"].cum_sum()).astype(np.int32),
+        np.arange(victims.height, dtype=np.int32),
+    )
+    by_run = csr_array(
+        (clashes["interference"].fill_nan(0).to_numpy(), link, starts), (len(runs), 2 * sectors)
+    )
+    # A product adds up a pair's TRXs without sorting them, which is slow at a country's size.
+    owners = victims["value"].cast(pl.Int32).to_numpy()
+    return csr_array((np.ones(len(runs)), (owners, runs)), (sectors, len(runs))) @ by_run
