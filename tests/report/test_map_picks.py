@@ -79,7 +79,7 @@ def find(page, text):
 @pytest.mark.server
 def test_a_picked_sector_shows_its_interferers_and_a_picked_channel_its_users(opened):
     network = town()
-    with opened(qos_report(network, evaluate(network))) as page:
+    with opened(qos_report(network, evaluate(network)), viewport={"width": 1280, "height": 1400}) as page:
         the_map = card(page, MAP)
         # Near the wedge's tip, and far from its middle.
         click_at(page, 50, 0)
@@ -91,6 +91,17 @@ def test_a_picked_sector_shows_its_interferers_and_a_picked_channel_its_users(op
         ]
         assert lines(page) == [("Co-channel", True, 1260, 0), ("Adjacent", False, 260, 1000)]
         assert on_plot(page, "plot.data.flatMap(trace => trace.text ?? [])") == ["60%", "30%"]
+
+        # Neither a drag, nor the double click that undoes it, picks anew.
+        box = the_map.locator(".nsewdrag").bounding_box()
+        page.mouse.move(box["x"] + 5, box["y"] + 5)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 0.3 * box["width"], box["y"] + 0.4 * box["height"], steps=5)
+        page.mouse.up()
+        the_map.get_by_text("1 of 4 sectors in view").wait_for()
+        page.mouse.dblclick(box["x"] + 10, box["y"] + 10)
+        the_map.get_by_text("4 of 4 sectors in view").wait_for()
+        assert len(lines(page)) == 2
 
         the_map.get_by_role("button", name="B", exact=True).click()
         assert "Nothing interferes with it" in the_map.inner_text() and not lines(page)
