@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapflow.arrays import Floats
+from fapflow.model.blocks import in_blocks
 from fapflow.model.clashes import clashes
 from fapflow.model.prepared import Prepared, once
 from fapflow.radio.c_over_i import adding_up, probability_below
@@ -16,6 +17,7 @@ OPTIMISM, _MOST_SURPRISE = 0.25, 1.25
 # With a larger deviation, one interferer at a time outweighs the rest.
 STEADY_DB = 4
 _LOG_PER_DB = math.log(10) / 10
+_TRXS_AT_ONCE = 2**12
 
 
 def spoiled_shares(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
@@ -23,13 +25,30 @@ def spoiled_shares(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame) 
 
     `pairs` are the plan's `clashes`.
     """
-    trx, count, load = pairs["trx"].to_numpy().astype(np.intp), prepared.trxs.height, pairs["load"].to_numpy()
+    trx = pairs["trx"].to_numpy()
+
+    def of_trxs(block: slice) -> Floats:
+        first, end = np.searchsorted(trx, np.array([block.start, block.stop], trx.dtype))
+        return _by_chance(prepared, pairs[first:end], block)
+
+    shares = np.concatenate(list(in_blocks(of_trxs, prepared.trxs.height, _TRXS_AT_ONCE)))
+    return (
+        pl.DataFrame({"by_chance": shares})
+        .with_row_index("trx")
+        .join(_by_power(prepared, plan), on="trx", how="left")
+        .select("trx", below_threshold=pl.max_horizontal("by_chance", "by_power"))
+    )
+
+
+def _by_chance(prepared: Prepared, pairs: pl.DataFrame, trxs: slice) -> Floats:
+    """For each of `trxs`, the chance that any of its `pairs` spoils it."""
+    trx, load = pairs["trx"].to_numpy().astype(np.intp) - trxs.start, pairs["load"].to_numpy()
 
     def total(values: Floats) -> Floats:
-        return np.bincount(trx, values, count).astype(np.float64)
+        return np.bincount(trx, values, trxs.stop - trxs.start).astype(np.float64)
 
     # A pair's weight may exceed 1, and a probability may not.
-    alone = pairs["probability"].clip(upper_bound=1).to_numpy()
+    alone = np.minimum(pairs["probability"].to_numpy(), 1)
     felt = alone * load
     squares, square = total(felt**2), total(felt) ** 2
     if "share" in pairs.columns:
@@ -45,10 +64,7 @@ def spoiled_shares(prepared: Prepared, plan: pl.DataFrame, pairs: pl.DataFrame) 
         if "trust" in pairs.columns:
             optimism = OPTIMISM + min(max(surprise - 1, 0), _MOST_SURPRISE)
             harm += optimism * (alone * (1 - pairs["trust"].to_numpy()))
-        by_chance = 1 - np.exp(total(np.log1p(-np.minimum(harm * factor, 1) * load)))
-    shares = pl.DataFrame({"below_threshold": by_chance}).with_row_index("trx")
-    shares = shares.join(_by_power(prepared, plan), on="trx", how="left")
-    return shares.select("trx", below_threshold=pl.max_horizontal("below_threshold", "by_power"))
+        return 1 - np.exp(total(np.log1p(-np.minimum(harm * factor, 1) * load)))
 
 
 @once

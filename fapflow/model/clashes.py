@@ -23,6 +23,7 @@ def clashes(prepared: Prepared, plan: pl.DataFrame, matrix: pl.DataFrame) -> pl.
     while the interferer transmits, times the pair's weight), load (the interferer's), interference.
     The matrix's doubt, trust, mean_db and std_db are passed on, where it has them.
     With hopping, a pair may have a row of each kind, with its share of the frames, which load includes.
+    The rows are in the order of trx.
     """
     matrix = matrix.select(pl.selectors.by_name(*_READ, *_PASSED_ON, require_all=False))
     # A fixed order makes the sums repeatable to the last bit.

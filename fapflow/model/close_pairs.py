@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from fapflow.arrays import Int32s, Int64s
+from fapflow.model.blocks import in_blocks
 
 _BITS = 64
-# So that the working arrays stay in the processor's cache.
 _PAIRS_AT_ONCE = 2**15
 
 
@@ -39,9 +39,8 @@ def close_pairs(
     for offset in range(-reach, reach + 1)[:_BITS]:
         np.bitwise_or.at(near, owner, bit(offset))
 
-    parts = [np.empty((3, 0), np.int32)]
-    for start in range(0, pairs.height, _PAIRS_AT_ONCE):
-        one, other = (ends[start : start + _PAIRS_AT_ONCE].astype(np.int64) for ends in (ones, others))
+    def among(block: slice) -> Int32s:
+        one, other = (ends[block].astype(np.int64) for ends in (ones, others))
         theirs = near[other]
         rows = np.flatnonzero((used[one] & theirs) != 0)
         index, trxs = with_trxs(one[rows])
@@ -50,8 +49,9 @@ def close_pairs(
         rows, trxs = rows[likely], trxs[likely]
         index, other_trxs = with_trxs(other[rows])
         close = np.flatnonzero(np.abs(position[trxs][index] - position[other_trxs]) <= reach)
-        found = start + rows[index[close]], order[trxs[index[close]]], order[other_trxs[close]]
-        parts.append(np.array(found, np.int32))
-    row, trx, other_trx = np.concatenate(parts, axis=1)
+        found = block.start + rows[index[close]], order[trxs[index[close]]], order[other_trxs[close]]
+        return np.array(found, np.int32)
+
+    row, trx, other_trx = np.concatenate(list(in_blocks(among, pairs.height, _PAIRS_AT_ONCE)), axis=1)
     by_trx = np.argsort(trx.astype(np.int64) * len(owner) + other_trx, kind="stable")
     return row[by_trx], trx[by_trx], other_trx[by_trx]

@@ -5,8 +5,10 @@ import math
 import numpy as np
 import polars as pl
 
+from fapflow.arrays import Floats
 from fapflow.interference.prediction.coverage import SPREAD_DB
 from fapflow.interference.prediction.estimate import SOURCES, Estimate
+from fapflow.model.blocks import in_blocks
 from fapflow.network.network import Network
 from fapflow.radio.c_over_i import probability_below
 from fapflow.settings.radio import ModelSettings
@@ -22,19 +24,31 @@ def sector_ids(network: Network) -> pl.Enum:
     return pl.Enum(network.sectors["sector_id"])
 
 
+def share_below(threshold_db: float, table: pl.DataFrame) -> Floats:
+    """For each row of an interference table, `probability_below` by its mean and deviation."""
+
+    def of_rows(block: slice) -> Floats:
+        return probability_below(
+            threshold_db, *(table[name][block].to_numpy() for name in ("mean_db", "std_db"))
+        )
+
+    return np.concatenate(list(in_blocks(of_rows, table.height, _PAIRS_AT_ONCE)))
+
+
 def sector_matrix(network: Network) -> pl.DataFrame:
     """One row per measured pair: victim, interferer, weight, then co_probability and
     adjacent_probability for a TCH victim and, prefixed with `bcch_`, for a BCCH victim."""
     model, table = network.settings.model, network.interference
-    mean, std = table["mean_db"].to_numpy(), table["std_db"].to_numpy()
     is_direct = table["co_probability"].is_not_null().to_numpy()
     columns = {}
     for name, rejection_db in ("co_probability", 0.0), ("adjacent_probability", model.adjacent_rejection_db):
-        gaussian = probability_below(model.threshold_db - rejection_db, mean, std)
-        probability = np.where(is_direct, table[name].fill_null(0.0).to_numpy(), gaussian)
+        gaussian = share_below(model.threshold_db - rejection_db, table)
+        probability = gaussian
+        if is_direct.any():
+            probability = np.where(is_direct, table[name].fill_null(0.0).to_numpy(), gaussian)
         columns[name] = columns[f"bcch_{name}"] = probability
         if model.bcch_threshold_db is not None:
-            stricter = probability_below(model.bcch_threshold_db - rejection_db, mean, std)
+            stricter = share_below(model.bcch_threshold_db - rejection_db, table)
             # A given probability holds for one threshold. Where the row has a mean too, that says how
             # much another threshold adds.
             shifted = np.clip(probability + np.nan_to_num(stricter - gaussian), 0, 1)

@@ -10,10 +10,10 @@ import polars as pl
 
 from fapflow.interference.live import handovers, live_bcchs
 from fapflow.interference.recordings.derive import Recorded
+from fapflow.model.matrix import share_below
 from fapflow.model.prepared import Prepared, once
 from fapflow.network.network import Network
 from fapflow.radio.bands import band_of
-from fapflow.radio.c_over_i import probability_below
 
 MISSING, NEVER_HEARD = "missing", "never_heard"
 # A cell is strong if it brings the C/I below the threshold in this share of a sector's reports,
@@ -130,7 +130,7 @@ def _stacked(*parts: pl.DataFrame) -> pl.DataFrame:
 def _given(prepared: Prepared) -> pl.DataFrame:
     """The pairs of all tables and reports. Only one with samples was measured; others may be predicted."""
     table = prepared.network.interference
-    stronger = probability_below(0.0, table["mean_db"].to_numpy(), table["std_db"].to_numpy())
+    stronger = share_below(0.0, table)
     weight, samples, has_levels = pl.col("weight"), pl.col("samples"), pl.col("mean_db").is_not_null()
     return prepared.given_matrix.with_columns(table["samples"], table["mean_db"]).select(
         pl.col(_PAIR).to_physical().cast(pl.Int32),

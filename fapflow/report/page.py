@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
@@ -89,7 +90,9 @@ def _read(name: str) -> str:
 
 def _fit(tables: Sequence[Table], room: int) -> dict[int, _Cells]:
     """Each table's cells, by the table's `id`. The largest are cut until all fit in the page."""
-    cells = {id(table): _cells(_as_shown(table)) for table in tables}
+    # One table is compressed while the next is turned into text.
+    with ThreadPoolExecutor(1) as pool:
+        cells = dict(zip(map(id, tables), pool.map(_cells, map(_as_shown, tables)), strict=True))
     while sum(len(part.packed) for part in cells.values()) > room:
         largest = max(cells, key=lambda key: len(cells[key].packed))
         cells[largest] = _cells(cells[largest].texts.head(cells[largest].count // 2))

@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from fapflow.model import adding_up, matrix
 from fapflow.model import close_pairs as module
 from fapflow.model.clashes import clashes, plan_clashes
+from fapflow.model.forecast import trx_qos
 from fapflow.model.plan import plan_table
 from fapflow.model.prepared import Prepared
 from tests import naive
@@ -38,3 +40,15 @@ def test_the_kept_clashes_are_never_another_plans():
     assert not expected[0].equals(expected[1])
     for index in 0, 1, 1, 0:
         assert plan_clashes(prepared, plans[index]).equals(expected[index])
+
+
+def test_small_blocks_give_the_same_matrix_and_forecast(monkeypatch):
+    network = naive.small_network(1)
+    plan = plan_table(network, pl.Series([5 + trx % 3 for trx in range(network.trxs.height)]))
+    whole = Prepared(network)
+    expected = trx_qos(whole, plan)
+    monkeypatch.setattr(adding_up, "_TRXS_AT_ONCE", 2)
+    monkeypatch.setattr(matrix, "_PAIRS_AT_ONCE", 2)
+    in_parts = Prepared(network)
+    assert in_parts.given_matrix.equals(whole.given_matrix)
+    assert expected["below_threshold"].sum() > 0 and trx_qos(in_parts, plan).equals(expected)
