@@ -98,7 +98,11 @@ def _request(
         # One bad request would fail the tick, for every network.
         context.log.warning("Run %s is not started again: its settings are no longer valid.", run.run_id)
         return []
-    assets = run.asset_selection and sorted(run.asset_selection & set(job.asset_layer.executable_asset_keys))
+    chosen = run.asset_selection
+    assets = None if chosen is None else sorted(chosen & set(job.asset_layer.executable_asset_keys))
+    # A run of checks alone must not come back as one that publishes a plan.
+    if assets == []:
+        return []
     checks = run.asset_check_selection
     tags = {
         name: value
@@ -111,7 +115,7 @@ def _request(
         config,
         tags | {RESTART_TAG: run.run_id, ATTEMPT_TAG: str(attempt)},
         job.name,
-        asset_selection=assets or None,
+        asset_selection=assets,
         asset_check_keys=None if checks is None else list(checks),
         partition_key=key,
     )

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fapflow.cli.background import awaited, in_background
 from fapflow.cli.console import drop_lost_output
@@ -30,6 +30,9 @@ def _on_request_to_stop(finish_early: Callable[[], None]) -> Iterator[None]:
     def handle(number: int, frame: object) -> None:
         nonlocal asked_at
         drop_lost_output()
+        if number == _HANG_UP:
+            # The shell and the kernel each send one, and the second may come while the results are written.
+            previous[number] = lambda *_: None
         if asked_at is None:
             asked_at = time.monotonic()
             finish_early()
@@ -38,8 +41,10 @@ def _on_request_to_stop(finish_early: Callable[[], None]) -> Iterator[None]:
 
     # `nohup` asks for the work to go on, by having the signal ignored.
     heeded = [number for number in _LIKE_CTRL_C if signal.getsignal(number) != signal.SIG_IGN]
-    previous = {number: signal.signal(number, handle) for number in [signal.SIGINT, *heeded]}
+    previous: dict[int, Any] = {number: signal.getsignal(number) for number in [signal.SIGINT, *heeded]}
     try:
+        for number in previous:
+            signal.signal(number, handle)
         yield
     finally:
         drop_lost_output()

@@ -1,18 +1,17 @@
 """Writes a network folder, whole or not at all."""
 
-import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
-from uuid import uuid4
 
 import polars as pl
 import tomli_w
 
 from fapflow.findings import input_error
 from fapflow.settings.file import SETTINGS_FILE
+from fapflow.tables.output import staging_for
 from fapflow.tables.writers import write_table
 
 
@@ -34,13 +33,13 @@ def write_network(
 def new_folder(folder: str | PathLike[str]) -> Iterator[Path]:
     """Yields a hidden folder to fill, which then becomes `folder`. That must be absent or empty."""
     target = Path(folder).resolve()
-    staging = target.parent / f".{uuid4().hex}.tmp"
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
             message, remedy = "it exists already, and nothing is overwritten", "Name a new or empty folder."
             raise input_error("folder_not_empty", folder, message, remedy)
-        staging.mkdir(parents=True)
-        try:
+        with staging_for(target) as hidden:
+            staging = hidden / "new"
+            staging.mkdir()
             yield staging
             if target == Path.cwd():
                 # Replacing the working directory would leave the user's shell in a deleted folder.
@@ -50,8 +49,6 @@ def new_folder(folder: str | PathLike[str]) -> Iterator[Path]:
                 if target.exists():
                     target.rmdir()
                 staging.rename(target)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         message = f"the folder cannot be written: {error.strerror or error}"
         raise input_error(

@@ -63,7 +63,13 @@ def staging_for(target: Path) -> Iterator[Path]:
 @contextmanager
 def _owning(lock: Path, timeout: float) -> Iterator[Path]:
     folder = lock.with_suffix("")
-    with FileLock(lock, timeout):
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(lock, timeout))
+        except OSError as error:
+            # Some network file systems have no locks. One writer at a time works there all the same.
+            if timeout == 0 or error.errno not in (errno.ENOLCK, errno.ENOTSUP):
+                raise
         try:
             remove_tree(folder)
             yield folder

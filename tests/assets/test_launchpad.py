@@ -44,7 +44,7 @@ def test_a_bad_value_is_named(pipeline, value):
     assert f"time_limit cannot be {value!r}" in failure(result)
 
 
-@pytest.mark.parametrize("job", ["replan", "compare", "refarm"])
+@pytest.mark.parametrize("job", ["replan", "compare", "refarm", "accept"])
 def test_a_launch_with_no_network_gets_a_sentence(pipeline, job):
     result = launch(pipeline, job, {}, key=None)
     [error] = (event.step_failure_data.error for event in result.get_step_failure_events())

@@ -83,6 +83,11 @@ def test_a_run_from_the_assets_page_keeps_its_assets(planned):
     )
 
 
+def test_a_run_of_checks_alone_does_not_become_a_plan(planned):
+    kill(planned, launch(planned, "__ASSET_JOB", {}, asset_selection=set()))
+    assert not planned.settle()
+
+
 def test_a_run_that_was_being_terminated_or_was_launched_anew_is_left(planned):
     planned.instance.report_run_canceling(launch(planned))
     kill(planned)

@@ -15,6 +15,14 @@ from fapflow.cli import interrupts
 from tests.pipeline import write_tiny_network
 
 
+@pytest.fixture(autouse=True)
+def _heed_hang_ups():
+    """Also where the tests themselves run under `nohup`."""
+    previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, previous)
+
+
 @contextmanager
 def searching(tmp_path, *arguments, until):
     """The command on a terminal of its own, once it has shown `until`. Gives it and the terminal's screen."""
@@ -73,15 +81,13 @@ def stopped_by(*numbers):
 
 
 def test_nohup_keeps_the_search_going():
-    previous = signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    try:
-        assert not stopped_by(signal.SIGHUP)
-    finally:
-        signal.signal(signal.SIGHUP, previous)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    assert not stopped_by(signal.SIGHUP)
 
 
 def test_a_second_request_gives_up_unless_it_is_a_hang_up(monkeypatch):
     monkeypatch.setattr(interrupts, "_REPEAT_SECONDS", -1)
     assert stopped_by(signal.SIGTERM, signal.SIGHUP)
+    assert signal.getsignal(signal.SIGHUP) != signal.SIG_DFL
     with pytest.raises(KeyboardInterrupt):
         stopped_by(signal.SIGTERM, signal.SIGTERM)

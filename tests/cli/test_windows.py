@@ -105,3 +105,11 @@ def test_a_runaway_template_is_stopped_without_the_kernels_limits(monkeypatch, s
     monkeypatch.setattr(worker, "MAX_MEMORY_BYTES", 2**27)
     with pytest.raises(InputError, match=told):
         worker.render_bounded(source, "my.j2", [{"size": 10**9}])
+
+
+def test_a_killed_writer_holds_up_no_other(tmp_path):
+    start = "import os, pathlib; from fapflow.tables.output import *; file = pathlib.Path('plan.csv')\n"
+    python(start + "with staging_for(file): os._exit(1)", cwd=tmp_path)
+    assert list(tmp_path.glob(".fapflow-*"))
+    python(start + "write_files({file: b''})", cwd=tmp_path, timeout=120)
+    assert [path.name for path in tmp_path.iterdir()] == ["plan.csv"]

@@ -1,6 +1,7 @@
 """Kills, errors and other writers, at every step of replacing the files in a user's folder."""
 
 import errno
+import fcntl
 import itertools
 import json
 import os
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 import pytest
 
 from fapflow import InputError
+from fapflow.network.write import new_folder
 from fapflow.rollout.out_folder import write_out_folder
 from fapflow.rollout.proposal import FILES
 from fapflow.rollout.study_folder import write_study_folder
@@ -158,3 +160,23 @@ def test_a_folder_with_a_results_name_is_not_removed(tmp_path):
     with pytest.raises(IsADirectoryError):
         plan(tmp_path, "new")
     assert [path.name for path in tmp_path.iterdir()] == ["plan.csv"]
+
+
+def test_a_killed_import_leaves_nothing_after_the_next(tmp_path):
+    def die_writing():
+        with new_folder(tmp_path / "town"):
+            os.kill(os.getpid(), 9)
+
+    assert in_a_child(die_writing, (), 0, None) == -signal.SIGKILL
+    with new_folder(tmp_path / "town"):
+        pass
+    assert [path.name for path in tmp_path.iterdir()] == ["town"]
+
+
+def test_a_file_system_without_locks_can_be_written_to(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    plan(tmp_path, "new")
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(FILES)
