@@ -20,11 +20,12 @@ from starlette.routing import Route
 from fapflow.report.files import REPORT
 from fapflow.rollout.history import History, Version
 from fapflow.rollout.proposal import CHANGES
+from fapflow.rollout.published import PLAN_PARQUET
 from fapflow.web.overview import Sources, overview
 from fapflow_assets.room import has_room
 
 _VERSIONS_ON_FRONT_PAGE = 3
-_FIRST_FILES = (REPORT, CHANGES, "plan.xlsx")
+_FIRST_FILES = (REPORT, CHANGES, PLAN_PARQUET, "plan.xlsx")
 _HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "private, no-cache"}
 
 

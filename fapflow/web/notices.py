@@ -106,6 +106,6 @@ def freshness(proposal: Version | None, state: InputState, is_explained: bool) -
         text = f"The summary of version {proposal.number} cannot be read. Plan again."
         return Notice("bad", "It is not known which input the proposal is from", text)
     if planned != state.content:
-        text = f"The input has changed since version {proposal.number} was planned.{next_step}"
+        text = f"A file has changed, or a plan was accepted, since version {proposal.number}.{next_step}"
         return Notice("bad", "The proposal is older than the input", text)
     return Notice("good", "The proposal is from the newest input")

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from fapflow import InputError, evaluate, read_network
+from fapflow.web import supervisor
 from fapflow.web.instance import open_instance
 from tests.browser import chromium, open_report
 from tests.conftest import ROOT
@@ -81,6 +82,7 @@ def test_a_plan_made_in_the_browser_downloads_through_its_links(tmp_path, fapflo
         with open_report(browser, link) as report:
             assert report.locator("figure").count() >= 4
         assert b"demo/plans/0001/changes.csv" in fetch(ui.download_url)
+        assert f'href="{ui.url}/runs"' in fetch(ui.download_url).decode()
         assert outside == []
 
         children = descendants(ui)
@@ -134,6 +136,19 @@ def test_a_busy_port_is_named(cli_process, tmp_path, fapflow_home, option):
     assert f"127.0.0.1:{port}" in done.stderr
     assert f"another {option}." in done.stderr
     assert not list(fapflow_home.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("options", "link"),
+    [
+        ("--public-url https://plans.example.org/downloads", "https://plans.example.org"),
+        ("--public-url https://files.example.org/", "http://127.0.0.1:3000"),
+        ("--public-url https://example.org/files --ui-url https://ui.example.org", "https://ui.example.org"),
+    ],
+)
+def test_the_link_to_the_ui_follows_the_proxy(cli, tmp_path, monkeypatch, options, link):
+    monkeypatch.setattr(supervisor, "serve", lambda *given: print(given[-1]) or True)
+    assert cli("ui", tmp_path, *options.split()).stdout == f"{link}\n"
 
 
 def test_a_new_instance_is_quiet_and_limits_its_runs(tmp_path):
