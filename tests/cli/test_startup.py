@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 from fapflow.cli.commands import plan
 from fapflow.cli.main import app
-from fapflow.network import read
 from fapflow.planning import one_search  # noqa: F401 (so that it keeps the real ensure_compiled)
+from fapflow.rollout import published
 from fapflow.solvers import compile as kernels
 from tests.pipeline import write_tiny_network
 
@@ -31,16 +31,16 @@ def test_a_plan_loads_no_unused_library_and_hides_none_for_good(tmp_path):
 
 @pytest.mark.parametrize("is_slow", [True, False])
 def test_only_a_slow_read_is_overlapped_with_compiling(tmp_path, monkeypatch, is_slow):
-    compiled, read_inputs = threading.Event(), read.read_inputs
+    compiled, read = threading.Event(), published.read_live_network
 
     def after_compiling(*arguments, **options):
         assert compiled.wait(60)
-        return read_inputs(*arguments, **options)
+        return read(*arguments, **options)
 
     monkeypatch.setattr(kernels, "ensure_compiled", lambda solver: compiled.set())
     monkeypatch.setattr(plan, "_SHORT_READ_SECONDS", 0 if is_slow else 60)
     if is_slow:
-        monkeypatch.setattr(read, "read_inputs", after_compiling)
+        monkeypatch.setattr(published, "read_live_network", after_compiling)
     done = CliRunner().invoke(app, ["plan", str(tmp_path), "--out", str(tmp_path / "out")])
     assert "the table is missing" in str(done.exception)
     assert compiled.is_set() == is_slow
