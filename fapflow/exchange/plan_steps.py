@@ -102,7 +102,9 @@ def read_steps(network: Network, path: Path, findings: Findings) -> Steps:
     batch = None
     if "batch" in steps.columns:
         batch = live.join(steps, on="trx_id", how="left", maintain_order="left")["batch"]
-    return Steps(file, live, aligned(live, state_in(plan)), start, batch)
+    # Each row of a change list has its sector's last BSIC, which changes only with the BCCH's row.
+    planned = part_way(live, aligned(live, state_in(plan)), live.select(is_planned).to_series())
+    return Steps(file, live, planned, start, batch)
 
 
 def _read_columns(network: Network, path: Path, rows: pl.DataFrame) -> pl.DataFrame:

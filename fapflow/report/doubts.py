@@ -36,6 +36,10 @@ def doubts(network: Network, estimate: Estimate | None) -> list[str]:
         found.append(
             f"{who} position, so interference that was not measured is partly missing from the figures."
         )
+    if cases["differs_from_accepted"]:
+        found.append(
+            f"The cell table overrules the accepted plan in {counted(cases['differs_from_accepted'], 'TRX')}."
+        )
     if cases["unheard_pair"] and not estimate:
         found.append("Some close sectors on one BCCH have no data, and their reuse looks free.")
     if cases["unmeasured_sector"]:

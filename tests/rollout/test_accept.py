@@ -186,6 +186,14 @@ def test_a_change_list_says_which_changes_were_made(city, first_plan, tmp_path, 
     assert city.is_live(first_plan, 2)
 
 
+def test_a_bsic_changes_only_with_the_row_of_its_bcch(city, first_plan, tmp_path):
+    row = first_plan.filter("changed", role="TCH").head(1).with_columns(bsic=63 - pl.col("previous_bsic"))
+    write_csv(row, tmp_path / "done.csv")
+    before = read_network(city.folder).sectors
+    accept(city.folder, tmp_path / "done.csv")
+    assert_frame_equal(read_network(city.folder).sectors, before)
+
+
 def test_hopping_follows(tmp_path, cli):
     folder = write_tiny_network(tmp_path / "town", '[hopping]\nmode = "synthesised"\nlist_length = 3', "1-30")
     plan = solve(read_network(folder), iterations=50, workers=1).plan
