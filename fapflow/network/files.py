@@ -1,6 +1,7 @@
 """Which files of a network folder are its input."""
 
 import hashlib
+import os
 import re
 from dataclasses import dataclass, field
 from os import PathLike
@@ -58,7 +59,7 @@ def input_hash(folder: str | PathLike[str]) -> str:
     for path in input_files(folder):
         with path.open("rb") as stream:
             content = hashlib.file_digest(stream, "sha256").digest()
-        digest.update(bytes(path.relative_to(folder)) + b"\0" + content)
+        digest.update(os.fsencode(path.relative_to(folder).as_posix()) + b"\0" + content)
     return digest.hexdigest()
 
 
