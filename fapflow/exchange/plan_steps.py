@@ -11,7 +11,7 @@ from fapflow.exchange.numbering import name_trxs
 from fapflow.exchange.plan_file import read_plan
 from fapflow.findings import Finding, Findings, InputError, examples, input_error
 from fapflow.model.plan import as_plan, plan_of_state
-from fapflow.network.live_state import VALUES, aligned, differ, live_state, part_way, state_in
+from fapflow.network.live_state import VALUES, aligned, live_state, part_way, state_in, taken_back
 from fapflow.network.network import Network, with_live_state
 from fapflow.tables.headers import Layout
 from fapflow.tables.table import TABLE_SUFFIXES, read_table
@@ -133,7 +133,7 @@ def open_batch(network: Network, path: Path, batch: int) -> tuple[Network, pl.Da
     state = steps.live
     # A batch that is on air already still has its rollback.
     if steps.start is not None:
-        state = part_way(state, steps.start, ~differ(state, steps.planned))
+        state = taken_back(state, steps.start, steps.planned)
     before = steps.after(batch - 1, state)
     network = with_live_state(network, before)
     return network, plan_of_state(network, steps.after(batch, before))

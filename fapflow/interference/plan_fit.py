@@ -26,6 +26,8 @@ _ENOUGH = 20
 _SILENT = 0.02
 # A sector's calls are off its plan from this share on.
 _STRAY_CALLS = 0.1
+# With this share of its successor's reports, a beacon or a channel is gone.
+_GONE = 0.25
 
 _SECTOR = ["file", "sector"]
 _SIGHTING = ["victim", "beacon"]
@@ -174,15 +176,20 @@ class Fit:
         )
 
     def votes(self, plan: Carriers, rival: Carriers) -> pl.DataFrame:
-        """Per file and sector in which a mobile can tell the plans apart: share.
+        """Per file and sector in which a mobile can tell the plans apart: share and is_clear.
 
-        That is the part of the evidence that speaks for `rival`, and 0 where there is too little.
+        The share is the part of the evidence that speaks for `rival`, and 0 where there is too little. It is
+        clear where the sector is on air, and a beacon or a channel of `plan` has given way to the rival's.
         """
-        evidence = pl.concat([self._beacon_votes(plan, rival), self._call_votes(plan, rival)])
-        sums = evidence.group_by(_SECTOR).sum()
-        share = pl.col("theirs") / (pl.col("ours") + pl.col("theirs"))
+        ours, theirs = pl.col("ours"), pl.col("theirs")
+        is_enough = 2 * theirs >= _ENOUGH
+        serves = pl.col("sector").is_in(self.served["sector"].unique().implode())
+        beacons = self._beacon_votes(plan, rival).group_by(_SECTOR).sum()
+        evidence = [beacons.with_columns(is_clear=ours <= _GONE * theirs), self._call_votes(plan, rival)]
+        rows = pl.concat(evidence).with_columns(pl.col("is_clear") & is_enough & serves)
+        sums = rows.group_by(_SECTOR).agg(ours.sum(), theirs.sum(), pl.col("is_clear").any())
         return sums.select(
-            *_SECTOR, share=pl.when(2 * pl.col("theirs") >= _ENOUGH).then(share).otherwise(0.0)
+            *_SECTOR, "is_clear", share=pl.when(is_enough).then(theirs / (ours + theirs)).otherwise(0.0)
         )
 
     def _beacon_votes(self, plan: Carriers, rival: Carriers) -> pl.DataFrame:
@@ -218,11 +225,19 @@ class Fit:
             rival.channels.with_columns(theirs=True), on=key, how="full", coalesce=True
         )
         ours, theirs = pl.col("ours").is_not_null(), pl.col("theirs").is_not_null()
-        calls = self._calls.join(sides.filter(ours != theirs), on="sector", how="semi").join(
-            sides, on=key, how="left"
-        )
+        calls = self._calls.join(sides.filter(ours != theirs), on="sector", how="semi")
+        # A channel that carries no call has no row yet.
+        idle = calls.select(_SECTOR).unique().join(plan.channels, on="sector")
+        calls = calls.join(idle, on=[*_SECTOR, "channel"], how="full", coalesce=True).fill_null(0)
+        dropped, added = reports.filter(ours & ~theirs), reports.filter(theirs & ~ours)
         # Calls all over the band would meet any plan's channels now and then.
         is_steady = reports.filter(~ours & ~theirs).sum() <= _STRAY_CALLS * reports.sum()
-        return calls.group_by(_SECTOR).agg(
-            ours=reports.filter(ours & ~theirs).sum(), theirs=reports.filter(theirs & ~ours).sum() * is_steady
+        return (
+            calls.join(sides, on=key, how="left")
+            .group_by(_SECTOR)
+            .agg(
+                ours=dropped.sum(),
+                theirs=added.sum() * is_steady,
+                is_clear=(dropped.min() <= _GONE * added.max()).fill_null(False),
+            )
         )

@@ -60,6 +60,11 @@ def part_way(before: pl.DataFrame, after: pl.DataFrame, is_done: pl.Series) -> p
     return before.with_columns(*carriers, after["bsic"].zip_with(has_bsic.to_series(), before["bsic"]))
 
 
+def taken_back(state: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
+    """`state` less those changes from `before` to `after` that it has."""
+    return moved(state, after, part_way(after, before, ~differ(state, after, CARRIER)))
+
+
 def with_state(
     trxs: pl.DataFrame, sectors: pl.DataFrame, state: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -29,7 +29,7 @@ class Network:
     trxs: pl.DataFrame
     # One row per sector that has a TRX, in order of its first TRX: sector_id, site_id, latitude,
     # longitude, x, y, azimuth_deg, traffic_erl, bsic (Int32, decimal 0 to 63), separation, height_m,
-    # tilt_deg, beamwidth_deg (360 for an omni), power_dbm, indoor. Under a `crs`, x and y have become degrees.
+    # tilt_deg, beamwidth_deg (360 for an omni), power_dbm, indoor. Under a `crs`, x and y are null.
     sectors: pl.DataFrame
     # Unique ordered pairs of different known sectors: sector_id, neighbour_id, handover, min_separation.
     relations: pl.DataFrame

@@ -8,8 +8,14 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from fapflow import read_network
+from fapflow import InputError, evaluate, read_network, solve
 from fapflow.interference.recordings.records import parse_recordings
+from fapflow.model.prepared import Prepared
+from fapflow.network.accepted.record import RECORD
+from fapflow.planning.batches.split import split_into_batches
+from fapflow.rollout.accepting import accept
+from fapflow.rollout.published import read_live_network
+from tests.recordings import codes
 
 MANUAL = Path(__file__).parents[2] / "docs/recordings.md"
 # Started; records of types 51, 52 and 53; bytes of padding; reports.
@@ -147,3 +153,28 @@ def test_the_manual_gives_a_dual_band_plan_with_the_other_cells_fixed(cli, folde
     summary = json.loads((tmp_path / "summary.json").read_text())
     missing = pl.read_csv(tmp_path / "neighbour_findings.csv")
     assert summary["deployable"] and summary["neighbours"]["missing"] == missing.height > 0
+
+
+@pytest.mark.slow
+def test_they_keep_their_meaning_past_an_accept_and_stop_a_run_without_one(folder, network, tmp_path):
+    bsc, plan = shutil.copytree(folder, tmp_path / "bsc"), tmp_path / "out/plan.parquet"
+    found = solve(network, iterations=30, workers=1)
+    plan.parent.mkdir()
+    split_into_batches(Prepared(network), found.evaluation, 0).plan.write_parquet(plan)
+    assert found.plan.filter("changed", role="BCCH").height > 20
+    assert "plan_mismatch" not in codes(read_live_network(bsc, out=plan.parent))
+
+    accept(bsc, plan)
+    accepted = read_live_network(bsc, out=plan.parent)
+    assert accepted.measured is None
+    assert evaluate(accepted).interference == pytest.approx(found.evaluation.interference)
+
+    shutil.rmtree(bsc / RECORD)
+    beacons = found.plan.filter("changed", role="BCCH")
+    cells = pl.read_csv(bsc / "trxs.csv", infer_schema=False)
+    bcch = pl.col("sector_id").replace_strict(
+        beacons["sector_id"], beacons["channel"].cast(str), default=pl.col("bcch")
+    )
+    cells.with_columns(bcch=bcch).write_csv(bsc / "trxs.csv")
+    with pytest.raises(InputError, match="do not fit the live plan"):
+        read_network(bsc)

@@ -14,6 +14,7 @@ from fapflow.settings import Settings
 MISMATCH = "plan_mismatch"
 # A sector speaks for a rival with this share of its evidence, and so notices a file from the day of a retune.
 _TELLING_SHARE = 0.25
+_IS_VOTER = pl.col("is_clear") | (pl.col("share") >= _TELLING_SHARE)
 # Chance makes a few sectors in a hundred look retuned, and tables have a few errors.
 _MANY, _FEWEST = 0.1, 3
 # Silent sectors mean a retune only where unknown beacons are heard in their place.
@@ -71,10 +72,15 @@ def check_plan_fit(
         tell(heard[number].file, *slight[number], is_grave=False)
 
 
-def speakers(votes: pl.DataFrame) -> pl.DataFrame:
-    """Of one file's `Fit.votes`, the sectors that speak for the rival. None if they are too few."""
-    voters = votes.filter(pl.col("share") >= _TELLING_SHARE)
-    return voters if voters.height >= _MANY * votes.height else voters.clear()
+def _speak_for_rival(votes: pl.DataFrame) -> bool:
+    """`votes` are one file's. On a real BSC, a beacon that the table lacks gives a rival one in a hundred."""
+    voters = votes.filter(_IS_VOTER)
+    clear = voters.filter("is_clear")
+    return (
+        clear.height >= max(1, _MANY * votes.height)
+        or voters.height >= max(_FEWEST, _TELLING_SHARE * votes.height)
+        or voters.height == votes.height > 1
+    )
 
 
 def _fitting(
@@ -89,8 +95,8 @@ def _fitting(
     for (number,), rows in sorted(votes.partition_by("file", as_dict=True).items()):
         batches = rows["batch"].unique().sort().to_list()
         # The first batches are small, and would be lost among the sectors of the later ones.
-        if any(speakers(rows.filter(pl.col("batch") <= batch)).height for batch in batches):
-            voters = rows.filter(pl.col("share") >= _TELLING_SHARE)
+        if any(_speak_for_rival(rows.filter(pl.col("batch") <= batch)) for batch in batches):
+            voters = rows.filter(_IS_VOTER)
             on_air = [b for b in batches if 2 * voters.filter(batch=b).height > rows.filter(batch=b).height]
             last = max(on_air, default=None)
             is_all = rival.batches is None or last == rival.batches["batch"].max()

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from fapflow.network.accepted.record import AFTER, BEFORE, Record
-from fapflow.network.live_state import aligned, moved, state_in
+from fapflow.network.live_state import aligned, moved, state_in, taken_back
 
 # Measurements that are older than these still fail the checks that need no rival.
 _RECENT_ENTRIES = 6
@@ -54,7 +54,7 @@ def rivals(live: pl.DataFrame, record: Record, proposals: Sequence[Proposed]) ->
         plan = f"{entry.described()[0].lower()}{entry.described()[1:]}"
         if entry.number in standing:
             remedy = f"If that plan is not on air, run `fapflow accept NETWORK --undo`. {_IF_LATE}"
-            yield Rival(moved(live, after, before), f"the plan from before {plan}", remedy)
+            yield Rival(taken_back(live, before, after), f"the plan from before {plan}", remedy)
             earlier.append(Rival(after, plan, f"If the cell table is right, {_FILE_THEM}", is_roll_out=False))
         else:
             remedy = f"If it is on air, accept it again. {_IF_LATE}"
@@ -85,7 +85,7 @@ def _of_proposal(live: pl.DataFrame, proposed: Proposed, plan: pl.DataFrame) -> 
             is_earlier=False,
         ),
         Rival(
-            moved(live, after, before),
+            taken_back(live, before, after),
             f"{start}, whose channels the cell table has now",
             f"Run {accept}, or the job `accept` in the UI: the reports then keep their meaning.",
         ),
