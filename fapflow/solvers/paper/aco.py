@@ -114,18 +114,17 @@ def _construct(
                     added = unit * (state.load[group, slot] + problem.penalty * added)
                 odds[slot] = pheromone[trx, slot] / (100 * added + 1)
 
-            # Taking the likeliest slot is a draw among the slots that tie for it.
-            least = 0.0
+            chosen = 0
             if random_share(state) < determinism:
+                # The lowest of the slots that tie: that packs a sector's TRXs, and gives the paper's ACO*.
                 for slot in range(width):
-                    least = max(least, odds[slot])
-            total = 0.0
-            for slot in range(width):
-                total += odds[slot] if odds[slot] >= least else 0
-                odds[slot] = total
-            draw, chosen = random_share(state) * total * (1 - 1e-12), 0
-            for slot in range(width):
-                chosen += odds[slot] <= draw
+                    chosen = slot if odds[slot] > odds[chosen] else chosen
+            else:
+                for slot in range(1, width):
+                    odds[slot] += odds[slot - 1]
+                draw = random_share(state) * odds[width - 1] * (1 - 1e-12)
+                for slot in range(width):
+                    chosen += odds[slot] <= draw
             state.slots[trx] = chosen
             radiate(problem, state, group, chosen, 1)
 
