@@ -24,6 +24,7 @@ from fapflow.solvers.kernel.problem import (
     Guide,
     Int32s,
     Problem,
+    edge_order,
     offsets,
 )
 from fapflow.solvers.kernel.regions import restrict
@@ -96,20 +97,24 @@ def encode(
     is_usable = fixed_load[trxs["group"].to_numpy(), live] < BARRED
     # Of TRXs that share a live channel within a group, only one can keep it.
     is_usable &= trxs.select(pl.struct("group", "current_channel").is_first_distinct()).to_series().to_numpy()
+    first_edge = offsets(np.bincount(group, minlength=groups.height))
+    # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
+    rounded = np.maximum(np.rint(cost / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), cost > 0)
+    order = edge_order(first_edge, rounded, separation)
     whole = Problem(
         first_trx=offsets(size),
         spacing=groups["spacing"].clip(1).to_numpy().astype(np.int32),
-        first_edge=offsets(np.bincount(group, minlength=groups.height)),
-        neighbour=other,
-        # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
-        cost=np.maximum(np.rint(cost / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), cost > 0),
-        separation=separation,
+        first_edge=first_edge,
+        neighbour=other.take(order),
+        cost=rounded.take(order, axis=0),
+        separation=separation.take(order),
         fixed_load=fixed_load,
         fixed_breaks=fixed_breaks,
         live=np.select([trxs["current_channel"].is_null(), is_usable], [NEW, live], GONE).astype(np.int32),
         penalty=penalty,
         change_cost=int(min(np.ceil(change_cost / unit), MAX_CHANGE_COST)),
     )
+    del rounded
     problem, free_trxs, free_edges = restrict(whole, live, np.flatnonzero(is_free).astype(np.int32))
     free = trxs[free_trxs].select("trx", pl.col("group").rle_id(), "kind", "current_channel")
     site = groups.filter(~pl.col("locked"))["site_id"].rank("dense").to_numpy().astype(np.int32) - 1
@@ -120,7 +125,7 @@ def encode(
         ends = group[locked][several], other[locked][several]
         paid[several] = (_meetings(whole, live, *ends) * edges.cost[locked][several]).sum(axis=1)
     locked_interference = float(paid.sum() / 2)
-    guide = Guide(unit, site, (suffered.take(free_edges, axis=0) / unit).astype(np.int32))
+    guide = Guide(unit, site, (suffered.take(order.take(free_edges), axis=0) / unit).astype(np.int32))
     return Encoding(problem, guide, locked_interference, free, channel_of_slot)
 
 

@@ -63,7 +63,7 @@ def _solve_toy(solver: str) -> None:
     random, sites = np.random.default_rng(0), np.zeros(3, np.int32)
     with event.install_listener("numba:compile", _Announcer()), closing(Runner(1)) as runner:
         slots = complete(problem, problem.live)
-        restrict(problem, slots, partition(problem, 2, random)[0][0])
+        restrict(problem, slots, partition(problem, 2, random, 1)[0][0])
         search = Search(problem, slots, Budget(iterations=8), runner, random)
         run_solver(
             solver, search, _TOY_OPTIONS.get(solver, {}), Guide(1.0, sites, problem.cost), is_warm=False

@@ -1,6 +1,7 @@
 """Every incremental figure of the kernel against the naive model."""
 
 import itertools
+import math
 import re
 from functools import cache
 
@@ -11,14 +12,15 @@ from hypothesis import strategies as st
 
 from fapflow.model.prepared import Prepared
 from fapflow.planning.encoding import encode
+from fapflow.simulation.folder import generate_network
+from fapflow.solvers.anneal import moves, penalties
 from fapflow.solvers.anneal.fusion import fuse
-from fapflow.solvers.anneal.heat import new_heat
-from fapflow.solvers.anneal.moves import TRY, sweep
-from fapflow.solvers.anneal.penalties import raise_penalties
+from fapflow.solvers.anneal.heat import find_edge, new_heat
+from fapflow.solvers.anneal.moves import TRY
 from fapflow.solvers.kernel import loads as kernel
 from fapflow.solvers.kernel.jit import kernel as compiled
 from fapflow.solvers.kernel.local_search import complete, polish
-from fapflow.solvers.kernel.problem import BARRED
+from fapflow.solvers.kernel.problem import BARRED, MAX_INTERFERENCE, edge_order, offsets
 from fapflow.solvers.kernel.regions import partition, restrict
 from fapflow.solvers.paper import ea
 from tests import naive
@@ -64,6 +66,9 @@ def make_move(problem, state, group, trx, slot):
     return delta
 
 
+sweep, raise_penalties = compiled(moves.sweep.py_func), compiled(penalties.raise_penalties.py_func)
+
+
 @given(cases, seeds)
 def test_scores_and_deltas_equal_a_naive_evaluation(number, seed):
     it = case(number)
@@ -93,6 +98,45 @@ def test_loads_do_not_drift_under_annealing(number, seed):
     assert np.array_equal(complete(problem, state.slots), state.slots)
 
 
+@given(cases, seeds)
+def test_weak_edges_catch_up(number, seed):
+    it = case(number)
+    state = kernel.new_state(it.problem, it.spaced_plan(seed), seed)
+    heat = new_heat(it.problem, state, temperature=4_000_000)
+    assert (heat.first_weak < it.problem.first_edge[1:]).any()
+    sweep(it.problem, state, heat, 5, TRY, TRY)
+    assert np.array_equal(state.load, kernel.new_state(it.problem, state.slots, 0).load)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_edges_are_ordered_by_rule_and_then_by_cost(seed):
+    random = np.random.default_rng(seed)
+    first_edge = offsets(random.integers(0, 6, 700))
+    cost = random.integers(0, MAX_INTERFERENCE + 1, (first_edge[-1], 2), np.int32)
+    separation = random.choice(np.array([0, 0, 0, 1, 3], np.int32), len(cost))
+    expected = [
+        edge
+        for first, last in itertools.pairwise(first_edge)
+        for edge in sorted(
+            range(first, last), key=lambda edge: -math.inf if separation[edge] else -cost[edge].sum()
+        )
+    ]
+    assert edge_order(first_edge, cost, separation).tolist() == expected
+
+
+def test_every_strong_edge_is_found_and_no_other():
+    problem = encode(Prepared(generate_network(60, 1))).problem
+    state = kernel.new_state(problem, complete(problem, np.full(len(problem.live), -1, np.int32)), 0)
+    heat, find = new_heat(problem, state, temperature=500), compiled(find_edge.py_func)
+    assert (heat.first_weak - problem.first_edge[:-1]).max() > 24
+    for group in range(0, len(problem.spacing), 7):
+        strong = {
+            problem.neighbour[edge]: edge for edge in range(problem.first_edge[group], heat.first_weak[group])
+        }
+        for other in range(len(problem.spacing)):
+            assert find(problem, heat, group, other) == strong.get(other, -1)
+
+
 def test_without_heat_no_swap_raises_the_energy():
     made = 0
     for number, seed in itertools.product(range(12), range(25)):
@@ -101,6 +145,7 @@ def test_without_heat_no_swap_raises_the_energy():
         # Ties as when warm, so that chains also have members that only a cost joins.
         heat = new_heat(it.problem, state, temperature=20_000)
         heat.noise[:] = heat.allowance[:] = 0
+        heat.first_weak[:] = it.problem.first_edge[1:]
         for _ in range(10):
             before = it.energy(state.slots)
             sweep(it.problem, state, heat, 1, 8 * TRY, 8 * TRY)
@@ -137,7 +182,7 @@ def test_offspring_energies_equal_a_naive_evaluation(number, seed):
 def test_a_region_keeps_every_delta(number, seed):
     it = case(number)
     slots, other = it.spaced_plan(seed), it.spaced_plan(seed + 1)
-    waves = partition(it.problem, 3, np.random.default_rng(seed))
+    waves = partition(it.problem, 3, np.random.default_rng(seed), most=2)
     assert sorted(np.concatenate(list(itertools.chain(*waves)))) == list(range(len(it.problem.spacing)))
     changed, delta = slots.copy(), 0
     for groups in waves[0]:

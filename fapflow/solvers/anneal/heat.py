@@ -1,21 +1,27 @@
-"""The tables that annealing moves need beside the loads, for one region at one temperature."""
+"""The tables that annealing moves need beside the loads, for one region at about one temperature.
+
+A group's edges are in order of strength. The first are its *ties*, along which swaps go. The last are *weak*:
+together they matter little beside the temperature, so the loads across them catch up only now and then.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 
 from fapflow.solvers.kernel.jit import inline, kernel
-from fapflow.solvers.kernel.lanes import at
+from fapflow.solvers.kernel.lanes import LANES, at, first_bit, near, put
 from fapflow.solvers.kernel.loads import State
-from fapflow.solvers.kernel.problem import Int32s, Int64s, Problem
+from fapflow.solvers.kernel.problem import BARRED, Int32s, Problem
 
-# `edge_to` and `ties` grow with the square of a region's groups, so a larger network is cut into regions.
+# `ties` grows with the square of a region's groups, so a larger network is cut into regions. A chain swap
+# keeps one bit for each of a row's words, which allows 2,048.
 MAX_REGION = 1500
 DRAWS = 4096
 MAX_CHAIN = 48
-# Groups are tied when sharing a channel would cost this many times the temperature, or break a rule.
-TIE = 10
+# Groups are tied when meeting would cost this many times the temperature, or break a rule.
+TIE = 12
+# The variance that weak edges may add to a load, in squared temperatures.
+SLACK = 0.1
 
 REDRAW, PAIR_SWAP, CHAIN_SWAP = range(3)
 
@@ -27,11 +33,11 @@ _GUMBEL = np.log(_EXPONENTIAL / _EXPONENTIAL.min())
 class Heat(NamedTuple):
     noise: Int32s  # added to the loads in a redraw
     allowance: Int32s  # the largest rise that a swap may cost (Metropolis)
-    edge_to: npt.NDArray[np.uint16]  # [group, group]: see `find_edge`
-    holders: Int64s  # [slot, word]: a bit for each group on the slot
-    ties: Int64s  # [group, word]: a bit for each group tied to it
-    tied_edges: Int32s  # laid out like the edges, the first `tie_count` of each group's
+    holders: Int32s  # [slot, word]: a bit for each group on the slot
+    ties: Int32s  # [group, word]: a bit for each group tied to it
     tie_count: Int32s  # [group]
+    first_weak: Int32s  # [group]: an edge
+    told: Int32s  # [trx]: its slot, as the loads across weak edges have it
     # The move under way: each mover's group, TRX and new slot.
     movers: Int32s
     mover_trxs: Int32s
@@ -41,45 +47,72 @@ class Heat(NamedTuple):
 
 def new_heat(problem: Problem, state: State, temperature: float) -> Heat:
     groups, width = problem.fixed_load.shape
-    words = -(-groups // 64)
+    words = -(-groups // (32 * LANES)) * LANES
     heat = Heat(
-        noise=np.resize((temperature * _GUMBEL).astype(np.int32), DRAWS + width),
-        allowance=(temperature * _EXPONENTIAL).astype(np.int32),
-        edge_to=np.empty((groups, groups), np.uint16),
-        holders=np.zeros((width, words), np.int64),
-        ties=np.zeros((groups, words), np.int64),
-        tied_edges=np.empty_like(problem.neighbour),
-        tie_count=np.zeros(groups, np.int32),
+        noise=np.empty(DRAWS + width, np.int32),
+        allowance=np.empty(DRAWS, np.int32),
+        holders=np.zeros((width, words), np.int32),
+        ties=np.zeros((groups, words), np.int32),
+        tie_count=np.empty(groups, np.int32),
+        first_weak=np.empty(groups, np.int32),
+        told=state.slots.copy(),
         movers=np.empty(MAX_CHAIN, np.int32),
         mover_trxs=np.empty(MAX_CHAIN, np.int32),
         targets=np.empty(MAX_CHAIN, np.int32),
         made=np.zeros((groups, 3), np.int32),
     )
-    _index(problem, state, heat, int(TIE * temperature))
+    # The chance that a group has a TRX on a given one of its slots.
+    density = len(state.slots) / np.count_nonzero(problem.fixed_load < BARRED)
+    _index(problem, state, heat, int(TIE * temperature), int(SLACK * temperature**2 / density))
+    set_temperature(heat, temperature)
     return heat
+
+
+def set_temperature(heat: Heat, temperature: float) -> None:
+    """The ties and the weak edges stay as they are, so this is for small changes."""
+    heat.noise[:] = temperature * np.resize(_GUMBEL, len(heat.noise))
+    heat.allowance[:] = temperature * _EXPONENTIAL
 
 
 @inline
 def find_edge(problem: Problem, heat: Heat, group: int, other: int) -> int:
-    """The edge from `group` to `other`, or -1. `edge_to` is never cleared, so its entry is verified."""
-    edge = at(problem.first_edge, group) + at(heat.edge_to, group * len(problem.spacing) + other)
-    return edge if edge < at(problem.first_edge, group + 1) and at(problem.neighbour, edge) == other else -1
+    """The edge from `group` to `other`, or -1 if it is weak or missing. A table would miss the cache."""
+    edge, last = at(problem.first_edge, group), at(heat.first_weak, group)
+    while edge < last:
+        found = 0
+        for ahead in range(0, 3 * LANES, LANES):
+            found |= near(problem.neighbour, edge + ahead, last - edge - ahead, other, 1) << ahead
+        if found:
+            return edge + first_bit(found)
+        edge += 3 * LANES
+    return -1
 
 
 @inline
-def toggle(bits: Int64s, row: int, group: int) -> None:
-    bits[row, group >> 6] ^= 1 << (group & 63)
+def toggle(bits: Int32s, row: int, group: int) -> None:
+    word = row * bits.shape[1] + (group >> 5)
+    put(bits, word, at(bits, word) ^ 1 << (group & 31))
+
+
+@inline
+def _strength(problem: Problem, edge: int) -> int:
+    return at(problem.cost, 2 * edge) + at(problem.cost, 2 * edge + 1)
 
 
 @kernel
-def _index(problem: Problem, state: State, heat: Heat, tie: int) -> None:
+def _index(problem: Problem, state: State, heat: Heat, tie: int, weak: int) -> None:
+    """`weak` bounds the sum of the squares of a group's weak edges."""
     for group in range(len(problem.spacing)):
-        for trx in range(problem.first_trx[group], problem.first_trx[group + 1]):
-            toggle(heat.holders, state.slots[trx], group)
-        first = problem.first_edge[group]
-        for edge in range(first, problem.first_edge[group + 1]):
-            heat.edge_to[group, problem.neighbour[edge]] = edge - first
-            if problem.separation[edge] or problem.cost[edge, 0] > tie:
-                toggle(heat.ties, group, problem.neighbour[edge])
-                heat.tied_edges[first + heat.tie_count[group]] = edge
-                heat.tie_count[group] += 1
+        for trx in range(at(problem.first_trx, group), at(problem.first_trx, group + 1)):
+            toggle(heat.holders, at(state.slots, trx), group)
+        edge, last, room = at(problem.first_edge, group), at(problem.first_edge, group + 1), weak
+        while edge < last and (at(problem.separation, edge) or _strength(problem, edge) > tie):
+            toggle(heat.ties, group, at(problem.neighbour, edge))
+            edge += 1
+        while last > edge:
+            room -= _strength(problem, last - 1) * _strength(problem, last - 1)
+            if room < 0:
+                break
+            last -= 1
+        put(heat.tie_count, group, edge - at(problem.first_edge, group))
+        put(heat.first_weak, group, last)

@@ -48,7 +48,7 @@ def mend(search: Search, pilot: Pilot, waves: Waves | None) -> None:
     while search.fraction < 1:
         priced = problem._replace(change_cost=search.price)
         top = min(max(pilot.freezing_point, search.price / 2), MAX_TEMPERATURE)
-        for wave in waves.next_partition() if waves else copies:
+        for wave in waves.next_groups() if waves else copies:
             heats = top / _TEMPERATURE_RANGE ** search.random.random(len(wave))
             tasks = [
                 _Reheat(slots, groups, hot, min(hot / 4, top / 20), sweeps, search.price, search.seed())

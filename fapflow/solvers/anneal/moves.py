@@ -10,28 +10,35 @@ from fapflow.solvers.anneal.heat import (
     find_edge,
     toggle,
 )
-from fapflow.solvers.kernel.jit import inline, kernel
-from fapflow.solvers.kernel.lanes import at, first_bit
+from fapflow.solvers.kernel.jit import inline
+from fapflow.solvers.kernel.lanes import LANES, at, first_bit, put, read, sharing
 from fapflow.solvers.kernel.loads import (
     State,
-    align_chosen,
     best_set,
     crowding,
     edge_weight,
     holder,
     load_at,
-    move,
+    move_near,
     random_bits,
+    shift,
+    unmatched,
 )
 from fapflow.solvers.kernel.problem import BARRED, Problem
 
-# `sweep` takes the tries per group in these parts, so that a move can be tried less than once a sweep.
-TRY = 16
+# `sweep` takes the tries per TRX in these parts, so that a move can be tried less than once a sweep.
+TRY = 256
+# This share of the swaps is dealt out by what a TRX pays, up to so many times the average TRX's tries.
+_FOCUS, _MOST_FOCUS = 0.8, 8.0
+# While it is so hot that nothing is tied, a group still swaps pairs along its strongest edges.
+_LEAST_PARTNERS = 4
 
 
 @inline
 def _enlist(heat: Heat, index: int, group: int, trx: int, slot: int) -> None:
-    heat.movers[index], heat.mover_trxs[index], heat.targets[index] = group, trx, slot
+    put(heat.movers, index, group)
+    put(heat.mover_trxs, index, trx)
+    put(heat.targets, index, slot)
 
 
 @inline
@@ -51,32 +58,35 @@ def _redraw(problem: Problem, state: State, heat: Heat, group: int) -> int:
     """Draw all of the group's slots anew."""
     if not best_set(problem, state, group, heat.noise, random_bits(state) & (DRAWS - 1)):
         return 0
-    align_chosen(problem, state, group)
+    leaving, new = unmatched(problem, state, group)
     first, count = at(problem.first_trx, group), 0
-    for trx in range(first, at(problem.first_trx, group + 1)):
-        _enlist(heat, count, group, trx, at(state.chosen, trx - first))
-        count += at(state.chosen, trx - first) != at(state.slots, trx)
+    while leaving:
+        _enlist(heat, count, group, first + first_bit(leaving), at(state.chosen, first_bit(new)))
+        leaving, new, count = leaving & (leaving - 1), new & (new - 1), count + 1
     return count
 
 
 @inline
-def _pair_swap(problem: Problem, state: State, heat: Heat, group: int, tries: int) -> int:
-    """Exchange slots with a TRX of a tied group."""
-    first, ties = at(problem.first_edge, group), at(heat.tie_count, group)
+def _pair_swap(problem: Problem, state: State, heat: Heat, group: int, trx: int, tries: int) -> int:
+    """Exchange the slot of `trx` with a TRX of a tied group. Tries follow the edges from a random one."""
+    first, bits = at(problem.first_edge, group), random_bits(state)
+    ties = max(at(heat.tie_count, group), min(_LEAST_PARTNERS, at(heat.first_weak, group) - first))
+    here, edge, draw = at(state.slots, trx), first + ((bits >> 32) * ties >> 31), bits & (DRAWS - 1)
+    own = load_at(state, group, here)
     for _ in range(min(tries, ties)):
-        bits = random_bits(state)
-        edge = at(heat.tied_edges, first + ((bits >> 32) * ties >> 31))
-        other = at(problem.neighbour, edge)
-        trx, other_trx = _any_trx(problem, group, bits >> 12), _any_trx(problem, other, bits >> 22)
-        here, there = at(state.slots, trx), at(state.slots, other_trx)
-        delta = load_at(state, group, there) - load_at(state, group, here)
-        delta += load_at(state, other, here) - load_at(state, other, there)
-        delta += 2 * _parting(problem, state, edge, abs(here - there))
-        if (
-            delta <= at(heat.allowance, bits & (DRAWS - 1))
-            and here != there
-            and not crowding(problem, state.slots, group, trx, there)
-            and not crowding(problem, state.slots, other, other_trx, here)
+        edge = edge + 1 if edge + 1 < first + ties else first
+        other, draw = at(problem.neighbour, edge), (draw + 1) & (DRAWS - 1)
+        other_trx = _any_trx(problem, other, bits >> 12)
+        there = at(state.slots, other_trx)
+        delta = (
+            load_at(state, group, there) - own + load_at(state, other, here) - load_at(state, other, there)
+        )
+        # What the two cost each other afterwards is at least 0, and left until the rest has passed.
+        room = at(heat.allowance, draw) - delta + 2 * at(state.weight, 2 * edge)
+        if room >= 0 and (here != there) & (
+            2 * edge_weight(problem, state, edge, abs(here - there)) <= room
+        ) & (crowding(problem, state.slots, group, trx, there) == 0) & (
+            crowding(problem, state.slots, other, other_trx, here) == 0
         ):
             _enlist(heat, 0, group, trx, there)
             _enlist(heat, 1, other, other_trx, here)
@@ -85,14 +95,15 @@ def _pair_swap(problem: Problem, state: State, heat: Heat, group: int, tries: in
 
 
 @inline
-def _chain_swap(problem: Problem, state: State, heat: Heat, group: int) -> int:
-    """Move a TRX to another slot, the tied TRXs there to its slot, and so on (a Kempe chain)."""
+def _chain_swap(problem: Problem, state: State, heat: Heat, group: int, trx: int) -> int:
+    """Move `trx` to another slot, the tied TRXs there to its slot, and so on (a Kempe chain)."""
     bits = random_bits(state)
-    trx = _any_trx(problem, group, bits >> 12)
     here, there = at(state.slots, trx), (bits >> 32) * state.load.shape[1] >> 31
-    if load_at(state, group, there) >= BARRED or here == there:
-        return 0
-    if crowding(problem, state.slots, group, trx, there):
+    if (
+        (load_at(state, group, there) >= BARRED)
+        | (here == there)
+        | (crowding(problem, state.slots, group, trx, there) > 0)
+    ):
         return 0
     allowance, gap, words = at(heat.allowance, bits & (DRAWS - 1)), abs(here - there), heat.ties.shape[1]
     _enlist(heat, 0, group, trx, there)
@@ -104,21 +115,26 @@ def _chain_swap(problem: Problem, state: State, heat: Heat, group: int) -> int:
         group, target, known = at(heat.movers, index), at(heat.targets, index), length
         source = here + there - target
         settled += load_at(state, group, target) - load_at(state, group, source)
-        for word in range(words):
-            found = at(heat.ties, group * words + word) & at(heat.holders, target * words + word)
+        shared = word = 0
+        while word < words:
+            tied, holding = read(heat.ties, group * words + word), read(heat.holders, target * words + word)
+            shared |= sharing(tied, holding) << word
+            word += LANES
+        while shared:
+            word, shared = first_bit(shared), shared & (shared - 1)
+            found = at(heat.ties, group * words + word) & at(heat.holders, target * words + word) & 0xFFFFFFFF
             while found:
-                other, found = word * 64 + first_bit(found), found & (found - 1)
-                edge = at(problem.first_edge, group) + at(heat.edge_to, group * len(problem.spacing) + other)
-                settled += _parting(problem, state, edge, gap)
+                other, found = word * 32 + first_bit(found), found & (found - 1)
+                settled += _parting(problem, state, find_edge(problem, heat, group, other), gap)
                 earlier = 0
                 while earlier < known and at(heat.movers, earlier) != other:
                     earlier += 1
                 if earlier == known:
                     if length == MAX_CHAIN:
                         return 0
-                    heat.movers[length] = other
+                    put(heat.movers, length, other)
                     length += 1
-        if settled > allowance:
+        if (settled > allowance) | (length == 1):
             return 0
         for new in range(known, length):
             other = at(heat.movers, new)
@@ -137,30 +153,63 @@ def _chain_swap(problem: Problem, state: State, heat: Heat, group: int) -> int:
             if edge >= 0:
                 sign = -1 if at(heat.targets, earlier) == target else 1
                 delta += 2 * sign * _parting(problem, state, edge, gap)
-    return length if delta <= allowance and length > 1 else 0
+    return length if delta <= allowance else 0
 
 
-@kernel
+@inline
+def _make(problem: Problem, state: State, heat: Heat, kind: int, count: int) -> None:
+    for index in range(count):
+        group, trx, slot = at(heat.movers, index), at(heat.mover_trxs, index), at(heat.targets, index)
+        put(heat.made, 3 * group + kind, at(heat.made, 3 * group + kind) + 1)
+        toggle(heat.holders, at(state.slots, trx), group)
+        toggle(heat.holders, slot, group)
+        move_near(problem, state, group, trx, slot, at(heat.first_weak, group))
+
+
+@inline
+def _catch_up(problem: Problem, state: State, heat: Heat) -> None:
+    """Make the loads exact again. A TRX that has been to and fro costs one move here, or none."""
+    for group in range(len(problem.spacing)):
+        first, last = at(heat.first_weak, group), at(problem.first_edge, group + 1)
+        for trx in range(at(problem.first_trx, group), at(problem.first_trx, group + 1)):
+            if at(heat.told, trx) != at(state.slots, trx):
+                shift(problem, state, first, last, at(heat.told, trx), at(state.slots, trx))
+                put(heat.told, trx, at(state.slots, trx))
+
+
+@inline
+def _total_load(problem: Problem, state: State) -> int:
+    total = 0
+    for group in range(len(problem.spacing)):
+        for trx in range(at(problem.first_trx, group), at(problem.first_trx, group + 1)):
+            total += load_at(state, group, at(state.slots, trx))
+    return total
+
+
+@inline
 def sweep(problem: Problem, state: State, heat: Heat, sweeps: int, pair_swaps: int, chain_swaps: int) -> None:
-    """Visit every group `sweeps` times: redraw it, then try the swaps. Their counts are in `TRY`ths."""
+    """Visit every group `sweeps` times: redraw it, then try the swaps with each of its TRXs.
+
+    The tries are in `TRY`ths, and for a TRX that pays the average. The loads are exact at the end.
+    """
+    per_load = _FOCUS * len(state.slots) / (_total_load(problem, state) + 1)
     for _ in range(sweeps):
         rounding = random_bits(state) % TRY
-        pairs, chains = (pair_swaps + rounding) // TRY, (chain_swaps + rounding) // TRY
         for group in range(len(problem.spacing)):
-            for turn in range(CHAIN_SWAP + chains):
-                if turn == REDRAW:
+            # One loop takes all turns, so that the code that makes a move is inlined only once.
+            kind, trx, chains = REDRAW, at(problem.first_trx, group) - 1, 0
+            while trx < at(problem.first_trx, group + 1):
+                if kind == REDRAW:
                     count = _redraw(problem, state, heat, group)
-                elif turn == PAIR_SWAP:
-                    count = _pair_swap(problem, state, heat, group, pairs)
-                else:
-                    count = _chain_swap(problem, state, heat, group)
-                for index in range(count):
-                    mover, trx, slot = (
-                        at(heat.movers, index),
-                        at(heat.mover_trxs, index),
-                        at(heat.targets, index),
+                elif kind == PAIR_SWAP:
+                    share = min(
+                        1 - _FOCUS + per_load * load_at(state, group, at(state.slots, trx)), _MOST_FOCUS
                     )
-                    heat.made[mover, min(turn, CHAIN_SWAP)] += 1
-                    toggle(heat.holders, at(state.slots, trx), mover)
-                    toggle(heat.holders, slot, mover)
-                    move(problem, state, mover, trx, slot)
+                    pairs = (int(pair_swaps * share) + rounding) // TRY
+                    chains = (int(chain_swaps * share) + rounding) // TRY
+                    count = _pair_swap(problem, state, heat, group, trx, pairs) if pairs else 0
+                else:
+                    count, chains = _chain_swap(problem, state, heat, group, trx), chains - 1
+                _make(problem, state, heat, kind, count)
+                kind, trx = (CHAIN_SWAP, trx) if chains else (PAIR_SWAP, trx + 1)
+    _catch_up(problem, state, heat)

@@ -4,7 +4,7 @@ One penalty for all would be too low for a few rules or so high that it freezes 
 """
 
 from fapflow.solvers.anneal.heat import Heat, find_edge
-from fapflow.solvers.kernel.jit import inline, kernel
+from fapflow.solvers.kernel.jit import inline
 from fapflow.solvers.kernel.lanes import at
 from fapflow.solvers.kernel.loads import State, edge_tally, load_at
 from fapflow.solvers.kernel.problem import Problem
@@ -29,16 +29,17 @@ def _highest_load(problem: Problem, state: State, group: int) -> int:
     return highest
 
 
-@kernel
+@inline
 def raise_penalties(problem: Problem, state: State, heat: Heat, factor: float) -> int:
     """Multiply the penalty of each broken rule between free TRXs. Returns how many are broken."""
     broken = 0
     for group in range(len(problem.spacing)):
         first, highest = problem.first_edge[group], _highest_load(problem, state, group)
-        for index in range(first, first + heat.tie_count[group]):
-            edge = at(heat.tied_edges, index)
+        for edge in range(first, first + heat.tie_count[group]):
+            if not at(problem.separation, edge):
+                break
             other, penalty = at(problem.neighbour, edge), at(state.penalty, edge)
-            if other > group and at(problem.separation, edge) and highest >= penalty:
+            if other > group and highest >= penalty:
                 breaks = edge_tally(problem, edge, group, state.slots, state.slots)[0]
                 if breaks:
                     broken += breaks

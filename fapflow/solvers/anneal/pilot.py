@@ -16,8 +16,8 @@ from fapflow.solvers.kernel.regions import grow, restrict
 # A plan begins to freeze where this share of the TRXs, beyond chance, is still on its slot after a lag.
 # The lag is a share of the budget, as a longer search can thaw a colder plan.
 _SETTLED = 0.05
-_LAG_SHARE, _LONGEST_LAG = 0.005, 200
-_COOLING = 1.4
+_LAG_SHARE, _MOST_LAG_SHARE, _LONGEST_LAG = 0.005, 0.02, 200
+_COOLING, _WARMING = 1.4, 1.2
 _SAMPLES = 4
 _FULL_SIZE = 200
 
@@ -53,15 +53,29 @@ def run_pilot(problem: Problem, task: tuple[Int32s, Budget, int]) -> Pilot:
     def affordable_sweeps() -> float:
         return budget.iterations or (budget.seconds or 0) / sweep_seconds * len(problem.spacing) / groups
 
+    def is_settled(lag: int) -> bool:
+        return overlap(lag) - chance >= _SETTLED * (1 - chance)
+
+    def longest_lag() -> float:
+        # On a sample of a large network, a longer lag costs as little.
+        share = min(_LAG_SHARE * groups / len(problem.spacing), _MOST_LAG_SHARE)
+        return min(share * affordable_sweeps(), _LONGEST_LAG)
+
     lag = 8
     overlap(lag)
-    chance = overlap(lag)
+    hottest, chance = temperature, overlap(lag)
     while temperature > coldest and chance < 1:
-        if overlap(lag) - chance < _SETTLED * (1 - chance):
+        if not is_settled(lag):
             temperature /= _COOLING
-        elif lag < min(_LAG_SHARE * affordable_sweeps(), _LONGEST_LAG):
+        elif lag < longest_lag():
             lag *= 2
         else:
+            # Like water, a plan that is cooled quickly freezes below the point at which it melts.
+            while temperature < hottest:
+                temperature *= _WARMING
+                if not is_settled(lag):
+                    temperature /= _WARMING
+                    break
             break
     return Pilot(max(temperature, coldest), max(1, affordable_sweeps()), min(1, groups / _FULL_SIZE))
 

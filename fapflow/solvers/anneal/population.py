@@ -7,7 +7,7 @@ import numpy as np
 
 from fapflow.solvers.anneal.fusion import fuse
 from fapflow.solvers.anneal.heat import MAX_REGION
-from fapflow.solvers.anneal.schedule import Cycle, climate_at, move_mix
+from fapflow.solvers.anneal.schedule import Cycle, climate_at, move_mix, temperature_at
 from fapflow.solvers.anneal.step import Step, Stepped, new_replica, run_step
 from fapflow.solvers.anneal.waves import Waves
 from fapflow.solvers.budget import Budget
@@ -18,7 +18,7 @@ from fapflow.solvers.search import Search
 # A cycle has at least this many temperatures, where its sweeps allow.
 _ROUNDS = 40
 # Setting a step up costs some sweeps, and cutting out a region more.
-_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 80
+_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 60
 # A step's work under an iteration budget, in group visits: about a tenth of a second.
 _STEP_VISITS = 200_000
 
@@ -37,18 +37,24 @@ class Cooling:
             self.search.problem,
             self.search.runner.slots,
         )
+        # The first penalties suit the start of the main part of the course.
         replicas = [
-            new_replica(problem, starts[i % len(starts)], cycle.hot, problem.change_cost)
+            new_replica(problem, starts[i % len(starts)], cycle.course[-2][1], problem.change_cost)
             for i in range(cycle.replicas)
         ]
-        budget, mix, warmer = self._step_budget(), (2.0, 0.5), cycle.hot
+        budget, mix, warmer, progress = self._step_budget(), (2.0, 0.5), cycle.course[0][1], 0.0
         # Harvesting costs some tens of sweeps, and on a large network it leaves the other workers idle.
-        harvest_gap = min(max(500 if self.waves else 200, cycle.sweeps * cycle.replicas / workers / 20), 2000)
+        harvest_gap = min(
+            max(1000 if self.waves else 200, cycle.sweeps * cycle.replicas / workers / 20), 2000
+        )
         first, harvest_at, steps = search.fraction, search.iterations + harvest_gap, []
         while search.fraction < cycle.until:
-            progress = (search.fraction - first) / (cycle.until - first)
+            before, progress = progress, (search.fraction - first) / (cycle.until - first)
             climate = climate_at(cycle, progress, search, mix)
             if self.waves:
+                # Rounds are few here, so the temperature also falls within each.
+                ahead = temperature_at(cycle, 2 * progress - before, search)
+                climate = climate._replace(fall=ahead / climate.temperature)
                 steps = [self.waves.step(replicas[0], climate, budget)]
             else:
                 tasks = [Step(replica, climate, budget, search.seed()) for replica in replicas]
@@ -58,7 +64,8 @@ class Cooling:
             steps.sort(key=lambda step: step.mean_energy)
             coldness = cycle.selection * max(0, 1 / climate.temperature - 1 / warmer)
             replicas = [step.replica for step in _survivors(steps, coldness, search.random)]
-            mix, warmer = move_mix(climate, [step.mobility for step in steps]), climate.temperature
+            mix = move_mix(climate, [step.mobility for step in steps], is_regional=self.waves is not None)
+            warmer = climate.temperature
             steps.sort(key=lambda step: (step.broken, step.least_energy))
             if (steps[0].broken, steps[0].least_energy) < search.best_score[:2]:
                 search.offer(steps[0].lowest)

@@ -18,25 +18,33 @@ from fapflow.solvers.search import Search
 _SWEEPS_TO_EXPLORE = 25_000
 _EXPLORING_SHARE = 0.35
 _MOST_REPLICAS = 256
-# Most of a cycle is spent above a quarter of the freezing point. A mistake made there costs most and
+# Where exploring and refining start, in freezing points.
+_EXPLORING_HEAT, _REFINING_HEAT = 1.1, 0.55
+# Most of a cycle is spent above this share of the freezing point. A mistake made there costs most and
 # cannot be undone later.
-_MIDDLE, _WARM_SHARE = 0.25, 0.7
+_MIDDLE, _WARM_SHARE = 0.2, 0.7
+# A large network gets few sweeps, and its densest patch sets the freezing point, so it soon goes to where the
+# bulk freezes. These are shares of the cycle, each with its temperature in freezing points.
+_REGIONAL_COURSE = (0, 1), (0.2, 0.47), (0.83, 0.15)
 # In costs per TRX: little heat is left here.
-_COLD = 0.06
+_COLD = 0.1
 # The penalty of a rule that was broken all through a cycle would grow by e to this power. Towards the end,
 # and sooner while no plan keeps the rules, it grows faster.
 _RISE, _LATE_RISE = 160, 1000
 # A small network has time left for reheats from colder starts, at these shares of its freezing point.
 _SMALL = 0.5
 _COLDER_STARTS = 0.3, 0.1, 0.03, 0.01
+# Pair and chain swaps per group and sweep: where one moves as much as a redraw does, and at most.
+_PAIRS, _CHAINS = 16, 3
+_MOST_SWAPS, _MOST_REGIONAL_SWAPS = (12, 4), (7, 0.8)
 
 
 class Cycle(NamedTuple):
     until: float  # the share of the budget at which it ends
     replicas: int
     sweeps: float  # expected, per replica
-    hot: float
-    middle: float
+    # Shares of the cycle from 0 on, each with its temperature. From the last it falls to a cold end.
+    course: list[tuple[float, float]]
     # 1 keeps a population in thermal balance; less keeps it varied, more favours the best.
     selection: float
 
@@ -54,7 +62,10 @@ def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[
     # Each cycle's part of the time, its replicas, its start in freezing points, and its selection.
     outline: list[tuple[float, float, float, float]] = [(1, 1, 1, 2)]
     if effort >= _SWEEPS_TO_EXPLORE and not is_regional:
-        outline = [(_EXPLORING_SHARE, many, 1.2, 0.5), (1 - _EXPLORING_SHARE, few, 0.65, 2)]
+        outline = [
+            (_EXPLORING_SHARE, many, _EXPLORING_HEAT, 0.5),
+            (1 - _EXPLORING_SHARE, few, _REFINING_HEAT, 2),
+        ]
     if pilot.length < _SMALL:
         outline += [(_SMALL - pilot.length, many, heat, 0) for heat in _COLDER_STARTS]
 
@@ -62,22 +73,29 @@ def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[
     for part, replicas, heat, selection in outline:
         until += part / whole * share
         count = 1 if is_regional else workers * max(1, round(min(replicas, _MOST_REPLICAS) / workers))
-        hot = min(heat * pilot.freezing_point, MAX_TEMPERATURE)
-        middle = min(_MIDDLE * pilot.freezing_point, hot / 2.5)
-        planned.append(Cycle(round(until, 9), count, total * part / whole / count, hot, middle, selection))
+        shape = _REGIONAL_COURSE if is_regional else ((0, heat), (_WARM_SHARE, min(_MIDDLE, heat / 2.5)))
+        course = [(at, min(ratio * pilot.freezing_point, MAX_TEMPERATURE)) for at, ratio in shape]
+        planned.append(Cycle(round(until, 9), count, total * part / whole / count, course, selection))
     return planned
 
 
+def temperature_at(cycle: Cycle, progress: float, search: Search) -> float:
+    middle = cycle.course[-1][1]
+    cold = np.clip(_COLD * search.best_score.cost / len(search.best), middle / 100, middle / 2)
+    shares, temperatures = zip(*cycle.course, (1, cold), strict=True)
+    return math.exp(np.interp(progress, shares, np.log(temperatures)))
+
+
 def climate_at(cycle: Cycle, progress: float, search: Search, mix: tuple[float, float]) -> Climate:
-    cost_per_trx = search.best_score.cost / len(search.best)
-    cold = np.clip(_COLD * cost_per_trx, cycle.middle / 100, cycle.middle / 2)
-    temperature = math.exp(np.interp(progress, [0, _WARM_SHARE, 1], np.log([cycle.hot, cycle.middle, cold])))
     is_late = progress > (0.5 if search.best_score.violations else 0.8)
     rise = max(_LATE_RISE / cycle.sweeps, 0.01) if is_late else _RISE / cycle.sweeps
+    temperature = temperature_at(cycle, progress, search)
     return Climate(temperature, min(rise, 0.5 if is_late else 0.05), *mix, search.problem.change_cost)
 
 
-def move_mix(climate: Climate, mobilities: list[tuple[float, ...]]) -> tuple[float, float]:
+def move_mix(
+    climate: Climate, mobilities: list[tuple[float, ...]], is_regional: bool = False
+) -> tuple[float, float]:
     """The next tries of each swap. They pay where they move groups that redraws leave frozen."""
     mobility = np.mean(mobilities, axis=0)
 
@@ -85,4 +103,7 @@ def move_mix(climate: Climate, mobilities: list[tuple[float, ...]]) -> tuple[flo
         worth = mobility[kind] / before / max(mobility[REDRAW], 1e-3)
         return float(np.clip((before + factor * math.sqrt(worth)) / 2, most / 32, most))
 
-    return tries(PAIR_SWAP, climate.pair_swaps, 16, 12), tries(CHAIN_SWAP, climate.chain_swaps, 3, 4)
+    pairs, chains = _MOST_REGIONAL_SWAPS if is_regional else _MOST_SWAPS
+    return tries(PAIR_SWAP, climate.pair_swaps, _PAIRS, pairs), tries(
+        CHAIN_SWAP, climate.chain_swaps, _CHAINS, chains
+    )

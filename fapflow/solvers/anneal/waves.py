@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,15 @@ from fapflow.solvers.kernel.regions import partition, restrict, spans
 from fapflow.solvers.search import Search
 
 # Rounds take these many partitions in turn, so that the borders move.
-_PARTITIONS = 5
+_PARTITIONS = 4
 # Smaller regions are mostly border; larger ones outgrow the processor's cache.
 _SMALLEST, _LARGEST = 200, MAX_REGION * 2 // 3
-_REGIONS_PER_WORKER = 10
+_REGIONS_PER_WORKER, _LEAST_WAVES = 6, 8
+
+
+class Region(NamedTuple):
+    groups: Int32s
+    rules: Int32s  # where a replica has the penalties of the rules within the region
 
 
 class Waves:
@@ -27,27 +33,31 @@ class Waves:
         self.regions = max(wanted, math.ceil(groups / _LARGEST))
         # Equal, since each gets the same time.
         self.size = math.ceil(groups / self.regions)
-        self._partitions: list[list[list[Int32s]]] = []
+        # A wave that is a multiple of the workers leaves none idle. Small ones are easy to fill.
+        self._most = workers * max(1, self.regions // (_LEAST_WAVES * workers))
+        self._partitions: list[list[list[Region]]] = []
 
-    def next_partition(self) -> list[list[Int32s]]:
-        if len(self._partitions) < _PARTITIONS:
-            self._partitions.append(partition(self.search.problem, self.size, self.search.random))
-        else:
-            self._partitions.append(self._partitions.pop(0))
+    def next_partition(self) -> list[list[Region]]:
+        if not self._partitions:
+            tasks = [(self.size, self._most, self.search.seed()) for _ in range(_PARTITIONS)]
+            self._partitions = self.search.run(_cut, self.search.problem, tasks)
+        self._partitions.append(self._partitions.pop(0))
         return self._partitions[-1]
+
+    def next_groups(self) -> list[list[Int32s]]:
+        return [[region.groups for region in wave] for wave in self.next_partition()]
 
     def step(self, replica: Replica, climate: Climate, budget: Budget) -> Stepped:
         """Step every region of `replica`, in place, with `budget` each."""
         search, problem = self.search, self.search.problem
         steps = []
         for wave in self.next_partition():
-            edges = [spans(problem.first_edge, groups) for groups in wave]
             tasks = [
-                (groups, Step(Replica(replica.slots, replica.penalty[own]), climate, budget, search.seed()))
-                for groups, own in zip(wave, edges, strict=True)
+                (groups, Step(Replica(replica.slots, replica.penalty[rules]), climate, budget, search.seed()))
+                for groups, rules in wave
             ]
-            for stepped, trxs, inner in search.run(_step_region, problem, tasks):
-                replica.slots[trxs], replica.penalty[inner] = stepped.replica
+            for region, (stepped, trxs) in zip(wave, search.run(_step_region, problem, tasks), strict=True):
+                replica.slots[trxs], replica.penalty[region.rules] = stepped.replica
                 steps.append(stepped)
             if search.fraction >= 1:
                 break
@@ -62,9 +72,20 @@ class Waves:
         )
 
 
-def _step_region(problem: Problem, task: tuple[Int32s, Step]) -> tuple[Stepped, Int64s, Int32s]:
-    """The step holds the whole plan, but only the penalties of the region's own edges."""
+def _cut(problem: Problem, task: tuple[int, int, int]) -> list[list[Region]]:
+    size, most, seed = task
+    rules = np.flatnonzero(problem.separation > 0)
+    first_rule, ruled = np.searchsorted(rules, problem.first_edge).astype(np.int32), problem.neighbour[rules]
+
+    def region(groups: Int32s) -> Region:
+        own = spans(first_rule, groups)
+        return Region(groups, own[np.isin(ruled[own], groups, kind="table")].astype(np.int32))
+
+    return [list(map(region, wave)) for wave in partition(problem, size, np.random.default_rng(seed), most)]
+
+
+def _step_region(problem: Problem, task: tuple[Int32s, Step]) -> tuple[Stepped, Int64s]:
+    """The step holds the whole plan, but only the penalties of the region's own rules."""
     groups, step = task
-    part, trxs, inner = restrict(problem, step.replica.slots, groups)
-    penalty = step.replica.penalty[np.searchsorted(spans(problem.first_edge, groups), inner)]
-    return run_step(part, replace(step, replica=Replica(step.replica.slots[trxs], penalty))), trxs, inner
+    part, trxs, _ = restrict(problem, step.replica.slots, groups)
+    return run_step(part, replace(step, replica=step.replica._replace(slots=step.replica.slots[trxs]))), trxs

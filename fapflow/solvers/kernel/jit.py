@@ -10,11 +10,12 @@ from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba import types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counting.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 @cache
@@ -49,4 +50,14 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call. Inlining spares copying its tuples of arrays."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    template = compiled.get_call_template
+    # numba would compile it again for each width of integer and each literal that it is called with.
+    compiled.get_call_template = lambda arguments, keywords: template(
+        tuple(map(_widened, arguments)), keywords
+    )
+    return compiled
+
+
+def _widened(argument: types.Type) -> types.Type:
+    return types.int64 if isinstance(argument, types.Integer) else argument

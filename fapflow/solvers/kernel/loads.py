@@ -9,7 +9,7 @@ import numpy as np
 
 from fapflow.solvers.kernel import lanes
 from fapflow.solvers.kernel.jit import inline, kernel
-from fapflow.solvers.kernel.lanes import LANES, at
+from fapflow.solvers.kernel.lanes import LANES, at, put
 from fapflow.solvers.kernel.problem import BARRED, NEW, Int32s, Int64s, Problem, Score
 
 
@@ -23,6 +23,7 @@ class State(NamedTuple):
     # Scratch space of `best_set`.
     energy: Int32s
     cheapest: Int32s
+    ends: Int32s
     chosen: Int32s
     bias: Int32s
 
@@ -35,12 +36,13 @@ def new_state(
     state = State(
         slots=slots.copy(),
         load=np.empty_like(problem.fixed_load),
-        weight=np.empty_like(problem.cost),
+        weight=problem.cost.copy(),
         penalty=np.full_like(problem.separation, problem.penalty) if penalty is None else penalty.copy(),
         is_wide=np.zeros_like(problem.spacing),
         random=np.array([seed], np.int64),
         energy=np.empty(width, np.int32),
         cheapest=np.empty((width, LANES), np.int32),
+        ends=np.empty((width, LANES), np.int32),
         chosen=np.empty(LANES, np.int32),
         bias=np.zeros(width, np.int32),
     )
@@ -58,8 +60,8 @@ def score(problem: Problem, slots: Int32s) -> Score:
 @inline
 def random_bits(state: State) -> int:
     """63 random bits (SplitMix64)."""
-    state.random[0] += -0x61C8864680B583EB
-    z = np.uint64(state.random[0])
+    put(state.random, 0, at(state.random, 0) - 0x61C8864680B583EB)
+    z = np.uint64(at(state.random, 0))
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
@@ -96,28 +98,70 @@ def radiate(problem: Problem, state: State, group: int, slot: int, sign: int) ->
     for edge in range(first, last):
         lanes.add_around(state.load, at(problem.neighbour, edge) * width + slot, state.weight, edge, sign)
     if at(state.is_wide, group):
+        radiate_wide(problem, state, group, slot, sign)
+
+
+@inline
+def radiate_wide(problem: Problem, state: State, group: int, slot: int, sign: int) -> None:
+    """The part of `radiate` beyond the adjacent slots, which only rules reach."""
+    edge = at(problem.first_edge, group)
+    while edge < at(problem.first_edge, group + 1) and at(problem.separation, edge):
+        gap = 2
+        while gap < at(problem.separation, edge):
+            state.load[problem.neighbour[edge], slot - gap] += sign * state.penalty[edge]
+            state.load[problem.neighbour[edge], slot + gap] += sign * state.penalty[edge]
+            gap += 1
+        edge += 1
+
+
+@inline
+def shift(problem: Problem, state: State, first: int, last: int, source: int, target: int) -> None:
+    """Move a TRX from slot to slot in the loads at the far ends of these edges, but for wide rules."""
+    width = state.load.shape[1]
+    if abs(source - target) > LANES - 3:
         for edge in range(first, last):
-            for gap in range(2, at(problem.separation, edge)):
-                state.load[problem.neighbour[edge], slot - gap] += sign * state.penalty[edge]
-                state.load[problem.neighbour[edge], slot + gap] += sign * state.penalty[edge]
+            row = at(problem.neighbour, edge) * width
+            lanes.move_around(state.load, row + source, row + target, state.weight, edge)
+        return
+    # One vector covers both slots. Two that overlap would wait for each other.
+    start = min(min(source, target) - 1, width - LANES)
+    old, new = source - start, target - start
+    same = lanes.minus(lanes.hit(new), lanes.hit(old))
+    beside = lanes.minus(
+        lanes.plus(lanes.hit(new - 1), lanes.hit(new + 1)), lanes.plus(lanes.hit(old - 1), lanes.hit(old + 1))
+    )
+    for edge in range(first, last):
+        cell = at(problem.neighbour, edge) * width + start
+        change = lanes.plus(
+            lanes.times(same, at(state.weight, 2 * edge)), lanes.times(beside, at(state.weight, 2 * edge + 1))
+        )
+        lanes.write(state.load, cell, lanes.plus(lanes.read(state.load, cell), change))
+
+
+@inline
+def move_near(problem: Problem, state: State, group: int, trx: int, slot: int, last: int) -> None:
+    """Move `trx`, and tell the neighbours on the group's edges before `last`."""
+    source = at(state.slots, trx)
+    shift(problem, state, at(problem.first_edge, group), last, source, slot)
+    if at(state.is_wide, group):
+        radiate_wide(problem, state, group, source, -1)
+        radiate_wide(problem, state, group, slot, 1)
+    put(state.slots, trx, slot)
 
 
 @inline
 def move(problem: Problem, state: State, group: int, trx: int, slot: int) -> None:
-    radiate(problem, state, group, at(state.slots, trx), -1)
-    radiate(problem, state, group, slot, 1)
-    state.slots[trx] = slot
+    move_near(problem, state, group, trx, slot, at(problem.first_edge, group + 1))
 
 
 @inline
 def crowding(problem: Problem, slots: Int32s, group: int, trx: int, slot: int) -> int:
     """How many other TRXs of its group would be too close to `trx` on `slot`."""
-    count, spacing = 0, at(problem.spacing, group)
-    other = at(problem.first_trx, group)
-    while other < at(problem.first_trx, group + 1):
-        count += (other != trx) & (abs(at(slots, other) - slot) < spacing)
-        other += 1
-    return count
+    first = at(problem.first_trx, group)
+    close = lanes.near(
+        slots, first, at(problem.first_trx, group + 1) - first, slot, at(problem.spacing, group)
+    )
+    return lanes.bit_count(close & ~(1 << (trx - first)))
 
 
 @inline
@@ -129,11 +173,9 @@ def trx_cost(problem: Problem, state: State, group: int, trx: int, slot: int) ->
 @inline
 def holder(problem: Problem, slots: Int32s, group: int, slot: int) -> int:
     """The group's TRX on `slot`, or -1."""
-    found, trx = -1, at(problem.first_trx, group)
-    while trx < at(problem.first_trx, group + 1):
-        found = trx if at(slots, trx) == slot else found
-        trx += 1
-    return found
+    first = at(problem.first_trx, group)
+    found = lanes.near(slots, first, at(problem.first_trx, group + 1) - first, slot, 1)
+    return first + lanes.first_bit(found) if found else -1
 
 
 @inline
@@ -150,74 +192,75 @@ def best_set(problem: Problem, state: State, group: int, noise: Int32s, offset: 
     """Put the group's cheapest spaced set of slots in `state.chosen`, if it beats the current one.
 
     Each slot's load has `noise[offset + slot]` added. This is a dynamic program over the slots, in which
-    lane j holds the cheapest j + 1 spaced slots so far.
+    lane j holds the cheapest j + 1 spaced slots so far, and `state.ends` the last of them.
     """
-    width, energy, cheapest = state.load.shape[1], state.energy, state.cheapest
+    width, energy, cheapest, ends = state.load.shape[1], state.energy, state.cheapest, state.ends
     first = at(problem.first_trx, group)
     size, spacing = at(problem.first_trx, group + 1) - first, at(problem.spacing, group)
-    least = barred = lanes.filled(BARRED)
+    least = end = barred = lanes.filled(BARRED)
     for slot in range(0, width, LANES):
         load = lanes.lower(lanes.read(state.load, group * width + slot), barred)
         noisy = lanes.lower(lanes.plus(load, lanes.read(noise, offset + slot)), barred)
         lanes.write(energy, slot, noisy)
+        end = lanes.where_lower(noisy, least, lanes.filled(slot), end)
         least = lanes.lower(least, noisy)
     if size == 1:
         best = lanes.lowest(least)
-        if best >= at(energy, at(state.slots, first)):
-            return False
-        slot = 0
-        while at(energy, slot) != best:
-            slot += 1
-        state.chosen[0] = slot
-        return True
+        end = lanes.where_lower(lanes.filled(best), least, barred, lanes.plus(end, lanes.numbered()))
+        put(state.chosen, 0, lanes.lowest(end))
+        return best < at(energy, at(state.slots, first))
 
     # The usual spacings read the earlier rows from registers: through memory takes twice as long.
     one_back = two_back = three_back = barred
     if spacing == 2:
         for slot in range(width):
             extended = lanes.plus(lanes.shifted(two_back), lanes.filled(at(energy, slot)))
+            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
             two_back, one_back = one_back, lanes.lower(one_back, extended)
-            lanes.write(cheapest, slot * LANES, one_back)
+            lanes.write(ends, slot * LANES, end)
     elif spacing == 3:
         for slot in range(width):
             extended = lanes.plus(lanes.shifted(three_back), lanes.filled(at(energy, slot)))
+            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
             three_back, two_back, one_back = two_back, one_back, lanes.lower(one_back, extended)
-            lanes.write(cheapest, slot * LANES, one_back)
+            lanes.write(ends, slot * LANES, end)
     else:
         for slot in range(width):
             before = lanes.read(cheapest, (slot - spacing) * LANES) if slot >= spacing else barred
-            one_back = lanes.lower(
-                one_back, lanes.plus(lanes.shifted(before), lanes.filled(at(energy, slot)))
-            )
+            extended = lanes.plus(lanes.shifted(before), lanes.filled(at(energy, slot)))
+            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
+            one_back = lanes.lower(one_back, extended)
             lanes.write(cheapest, slot * LANES, one_back)
+            lanes.write(ends, slot * LANES, end)
 
     current, trx = 0, first
     while trx < first + size:
         current += at(energy, at(state.slots, trx))
         trx += 1
-    slot = width - 1
-    if at(cheapest, slot * LANES + size - 1) >= min(current, BARRED):
+    lanes.write(cheapest, 0, one_back)
+    if at(cheapest, size - 1) >= min(current, BARRED):
         return False
-    for lane in range(size - 1, -1, -1):
-        # Slot 0 is always barred, which ends this scan.
-        total = at(cheapest, slot * LANES + lane)
-        while at(cheapest, (slot - 1) * LANES + lane) == total:
-            slot -= 1
-        state.chosen[lane] = slot
+    slot = width - 1
+    while size:
+        size -= 1
+        slot = at(ends, slot * LANES + size)
+        put(state.chosen, size, slot)
         slot -= spacing
     return True
 
 
 @inline
-def align_chosen(problem: Problem, state: State, group: int) -> None:
-    """Order `state.chosen` like the group's TRXs, so that a TRX whose slot is in it need not move."""
-    first, chosen = at(problem.first_trx, group), state.chosen
+def unmatched(problem: Problem, state: State, group: int) -> tuple[int, int]:
+    """A bit for each of the group's TRXs that must move to `state.chosen`, and for each new slot there."""
+    first = at(problem.first_trx, group)
     size = at(problem.first_trx, group + 1) - first
-    for member in range(size):
-        for other in range(size):
-            if at(chosen, other) == at(state.slots, first + member):
-                chosen[member], chosen[other] = at(chosen, other), at(chosen, member)
-                break
+    leaving, new, member = (1 << size) - 1, 0, 0
+    while member < size:
+        holders = lanes.near(state.slots, first, size, at(state.chosen, member), 1)
+        leaving ^= holders & -holders
+        new |= (holders == 0) << member
+        member += 1
+    return leaving, new
 
 
 @kernel
@@ -234,8 +277,10 @@ def _weigh(problem: Problem, state: State) -> None:
     for group in range(len(problem.spacing)):
         for edge in range(problem.first_edge[group], problem.first_edge[group + 1]):
             separation = problem.separation[edge]
-            state.weight[edge, 0] = problem.cost[edge, 0] + state.penalty[edge] * (separation > 0)
-            state.weight[edge, 1] = problem.cost[edge, 1] + state.penalty[edge] * (separation > 1)
+            if not separation:
+                break
+            state.weight[edge, 0] += state.penalty[edge]
+            state.weight[edge, 1] += state.penalty[edge] * (separation > 1)
             state.is_wide[group] |= separation > 2
 
 
@@ -267,18 +312,16 @@ def edge_tally(
 ) -> tuple[int, int]:
     """Broken rules and interference on an edge, with its group on `slots`, the other on `other_slots`."""
     other, separation = at(problem.neighbour, edge), at(problem.separation, edge)
-    breaks = same = beside = 0
-    trx = at(problem.first_trx, group)
+    breaks = same = close = 0
+    trx, first = at(problem.first_trx, group), at(problem.first_trx, other)
+    size = at(problem.first_trx, other + 1) - first
     while trx < at(problem.first_trx, group + 1):
-        other_trx = at(problem.first_trx, other)
-        while other_trx < at(problem.first_trx, other + 1):
-            gap = abs(at(slots, trx) - at(other_slots, other_trx))
-            breaks += gap < separation
-            same += gap == 0
-            beside += gap == 1
-            other_trx += 1
+        slot = at(slots, trx)
+        breaks += lanes.bit_count(lanes.near(other_slots, first, size, slot, separation))
+        same += lanes.bit_count(lanes.near(other_slots, first, size, slot, 1))
+        close += lanes.bit_count(lanes.near(other_slots, first, size, slot, 2))
         trx += 1
-    return breaks, same * at(problem.cost, 2 * edge) + beside * at(problem.cost, 2 * edge + 1)
+    return breaks, same * at(problem.cost, 2 * edge) + (close - same) * at(problem.cost, 2 * edge + 1)
 
 
 @kernel

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fapflow.solvers.kernel.jit import inline, kernel
+from fapflow.solvers.kernel.lanes import first_bit
 from fapflow.solvers.kernel.loads import (
     State,
-    align_chosen,
     best_set,
     charge_changes,
     clear,
@@ -17,6 +17,7 @@ from fapflow.solvers.kernel.loads import (
     radiate,
     tally,
     trx_cost,
+    unmatched,
 )
 from fapflow.solvers.kernel.problem import BARRED, MAX_CHANGE_COST, NEW, Int32s, Problem
 
@@ -120,7 +121,6 @@ def descend(problem: Problem, state: State, steps: int, spare_changes: int) -> i
             state.slots[first] = kept
             if not found:
                 continue
-            align_chosen(problem, state, group)
             added = -group_changes(problem, state.slots, group)
             for trx in range(first, last):
                 is_kept = problem.live[trx] == NEW
@@ -129,9 +129,10 @@ def descend(problem: Problem, state: State, steps: int, spare_changes: int) -> i
                 added += not is_kept
             if added <= max(spare_changes, 0):
                 spare_changes, improved = spare_changes - added, True
-                for trx in range(first, last):
-                    if state.slots[trx] != state.chosen[trx - first]:
-                        move(problem, state, group, trx, state.chosen[trx - first])
+                leaving, new = unmatched(problem, state, group)
+                while leaving:
+                    move(problem, state, group, first + first_bit(leaving), state.chosen[first_bit(new)])
+                    leaving, new = leaving & (leaving - 1), new & (new - 1)
         if not improved:
             break
     return spare_changes

@@ -23,11 +23,13 @@ MAX_CHANGE_COST = 1 << 24
 MAX_TEMPERATURE = 1 << 22
 BARRED = (1 << 30) - 1
 
+_SORTED_AT_ONCE = 256
+
 
 class Problem(NamedTuple):
     first_trx: Int32s  # [group + 1]: a group's TRXs are consecutive
     spacing: Int32s  # [group]: the separation inside it, at least 1
-    first_edge: Int32s  # [group + 1]
+    first_edge: Int32s  # [group + 1]: a group's edges are consecutive, in `edge_order`
     neighbour: Int32s  # [edge]: the group at its other end
     cost: Int32s  # [edge, 2]: co-channel, adjacent
     separation: Int32s  # [edge]
@@ -39,6 +41,21 @@ class Problem(NamedTuple):
 
     def trx_groups(self) -> Int32s:
         return np.repeat(np.arange(len(self.spacing), dtype=np.int32), np.diff(self.first_trx))
+
+
+def edge_order(first_edge: Int32s, cost: Int32s, separation: Int32s) -> Int32s:
+    """The order that a problem's edges are in: within each group the rules, then by falling cost."""
+    order = np.empty(len(separation), np.int32)
+    # Sorting one key that ends in the edge's number is far quicker than an indirect sort.
+    for groups in range(0, len(first_edge) - 1, _SORTED_AT_ONCE):
+        firsts = first_edge[groups : groups + _SORTED_AT_ONCE + 1]
+        edges = slice(firsts[0], firsts[-1])
+        keys = np.repeat(np.arange(len(firsts) - 1, dtype=np.int64) << 26, np.diff(firsts))
+        keys += np.where(separation[edges], 0, (1 << 26) - 1 - cost[edges, 0] - cost[edges, 1])
+        keys = keys << 29 | np.arange(len(keys))
+        keys.sort()
+        order[edges] = (keys & (1 << 29) - 1) + firsts[0]
+    return order
 
 
 def offsets(sizes: Int32s | Int64s) -> Int32s:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fapflow.solvers.kernel.jit import kernel
-from fapflow.solvers.kernel.lanes import at
+from fapflow.solvers.kernel.lanes import add_around, at, put
 from fapflow.solvers.kernel.problem import BARRED, Flags, Int32s, Int64s, Problem, offsets
 
 
@@ -27,48 +27,70 @@ def restrict(problem: Problem, slots: Int32s, groups: Int32s) -> tuple[Problem, 
         fixed_breaks=problem.fixed_breaks[groups],
         live=problem.live[trxs],
     )
-    edges = np.empty(room, np.int32)
-    _split_edges(problem, slots, groups, local, part, edges)
-    edges = edges[: part.first_edge[-1]]
+    # Each edge is first written at the end of those kept so far, and so one more must fit.
     part = part._replace(
-        neighbour=local.take(problem.neighbour.take(edges)),
-        cost=problem.cost.take(edges, axis=0),
-        separation=problem.separation.take(edges),
+        neighbour=np.empty(room + 1, np.int32),
+        cost=np.empty((room + 1, 2), np.int32),
+        separation=np.empty(room + 1, np.int32),
     )
-    return part, trxs, edges
+    edges, outer = np.empty(room + 1, np.int32), np.empty(len(local), np.int32)
+    _split_edges(problem, slots, groups, local, part, edges, outer)
+    kept = slice(part.first_edge[-1])
+    part = part._replace(
+        neighbour=part.neighbour[kept], cost=part.cost[kept], separation=part.separation[kept]
+    )
+    is_barred = part.fixed_load >= BARRED
+    part.fixed_load[is_barred], part.fixed_breaks[is_barred] = BARRED, 0
+    return part, trxs, edges[kept]
 
 
 @kernel
 def _split_edges(
-    problem: Problem, slots: Int32s, groups: Int32s, local: Int32s, part: Problem, edges: Int32s
+    problem: Problem,
+    slots: Int32s,
+    groups: Int32s,
+    local: Int32s,
+    part: Problem,
+    edges: Int32s,
+    outer: Int32s,
 ) -> None:
-    count = 0
-    for index, group in enumerate(groups):
-        for edge in range(problem.first_edge[group], problem.first_edge[group + 1]):
-            other, separation = problem.neighbour[edge], problem.separation[edge]
-            if local[other] >= 0:
-                edges[count] = edge
-                count += 1
-                continue
-            reach = max(separation, 2)
-            for trx in range(problem.first_trx[other], problem.first_trx[other + 1]):
-                for slot in range(slots[trx] - reach + 1, slots[trx] + reach):
-                    gap = abs(slot - slots[trx])
-                    if part.fixed_load[index, slot] < BARRED:
-                        part.fixed_load[index, slot] += problem.cost[edge, gap] if gap < 2 else 0
-                        part.fixed_breaks[index, slot] += gap < separation
-        part.first_edge[index + 1] = count
+    """The edges that leave the part are put aside in `outer` without a branch, as none could be foreseen."""
+    count, width = 0, part.fixed_load.shape[1]
+    for index in range(len(groups)):
+        group, leaving = at(groups, index), 0
+        for edge in range(at(problem.first_edge, group), at(problem.first_edge, group + 1)):
+            inner = at(local, at(problem.neighbour, edge))
+            put(edges, count, edge)
+            put(part.neighbour, count, inner)
+            put(part.cost, 2 * count, at(problem.cost, 2 * edge))
+            put(part.cost, 2 * count + 1, at(problem.cost, 2 * edge + 1))
+            put(part.separation, count, at(problem.separation, edge))
+            put(outer, leaving, edge)
+            count, leaving = count + (inner >= 0), leaving + (inner < 0)
+        put(part.first_edge, index + 1, count)
+        while leaving:
+            leaving -= 1
+            edge = at(outer, leaving)
+            other, separation = at(problem.neighbour, edge), at(problem.separation, edge)
+            for trx in range(at(problem.first_trx, other), at(problem.first_trx, other + 1)):
+                centre = index * width + at(slots, trx)
+                add_around(part.fixed_load, centre, problem.cost, edge, 1)
+                cell = centre - separation + 1
+                while cell < centre + separation:
+                    put(part.fixed_breaks, cell, at(part.fixed_breaks, cell) + 1)
+                    cell += 1
 
 
-def partition(problem: Problem, size: int, random: np.random.Generator) -> list[list[Int32s]]:
-    """Compact regions that cover the problem, in waves. No edge joins two regions of one wave."""
+def partition(problem: Problem, size: int, random: np.random.Generator, most: int) -> list[list[Int32s]]:
+    """Compact regions that cover the problem, in waves of up to `most`. No edge joins two of one wave."""
     taken = np.zeros(len(problem.spacing), bool)
     wave_of = np.full(len(taken), -1, np.int32)
     waves: list[list[Int32s]] = []
     while not taken.all():
         region = grow(problem, int(random.choice(np.flatnonzero(~taken))), size, taken)
-        touched = np.bincount(wave_of[problem.neighbour[spans(problem.first_edge, region)]] + 1)[1:]
-        free = [index for index in range(len(waves)) if index >= len(touched) or not touched[index]]
+        touched = np.zeros(len(waves) + 2, bool)
+        touched[wave_of.take(problem.neighbour.take(spans(problem.first_edge, region)))] = True
+        free = [index for index, wave in enumerate(waves) if len(wave) < most and not touched[index]]
         if not free:
             free, waves = [len(waves)], [*waves, []]
         wave_of[region] = free[0]
