@@ -29,7 +29,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed
-	$(BIN)/python -m benchmarks.baseline $(ARGS)
+	$(BIN)/python -m benchmarks.targets $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('fapflow needs Python 3.11: set PYTHON')"
