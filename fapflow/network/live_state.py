@@ -6,8 +6,9 @@ from fapflow.radio.hopping import HOPS, NONE, has_hopping
 
 CARRIER = ["channel", *HOPS]
 VALUES = [*CARRIER, "bsic"]
+_SECTOR, _IS_BCCH = pl.col("sector_id"), pl.col("role") == "BCCH"
 # Within a sector, the row that stands for its BSIC: the BCCH's, or else the first.
-IS_BSIC_ROW = (pl.int_range(pl.len()) == (pl.col("role") == "BCCH").arg_max()).over("sector_id")
+IS_BSIC_ROW = _IS_BCCH | (_SECTOR.is_first_distinct() & ~_SECTOR.is_in(_SECTOR.filter(_IS_BCCH).implode()))
 _TYPES = {"channel": pl.Int32, **HOPS, "bsic": pl.Int32}
 
 
@@ -53,9 +54,7 @@ def moved(state: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame) -> pl.
 
 def part_way(before: pl.DataFrame, after: pl.DataFrame, is_done: pl.Series) -> pl.DataFrame:
     """`before`, with the values of `after` for some TRXs. A sector's BSIC goes with its `IS_BSIC_ROW`."""
-    has_bsic = before.with_columns(done=pl.lit(is_done) & IS_BSIC_ROW).select(
-        pl.col("done").any().over("sector_id")
-    )
+    has_bsic = before.select(_SECTOR.is_in(_SECTOR.filter(pl.lit(is_done) & IS_BSIC_ROW).implode()))
     carriers = (after[name].zip_with(is_done, before[name]) for name in CARRIER)
     return before.with_columns(*carriers, after["bsic"].zip_with(has_bsic.to_series(), before["bsic"]))
 
