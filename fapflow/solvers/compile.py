@@ -30,7 +30,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _: object) -> None:
         if not self.has_spoken:
-            log.info("Compiling the search kernels. This takes up to a minute, and only on the first run.")
+            log.info("Compiling the search kernels. This takes some seconds, and only on the first run.")
         self.has_spoken = True
 
     def on_end(self, _: object) -> None:

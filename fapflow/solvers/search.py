@@ -31,6 +31,7 @@ class Search:
     report: Callable[["Search"], Any] = lambda _: None
 
     def __post_init__(self) -> None:
+        self.runner.keep_to_cores()
         self.started_at = time.perf_counter()
         self.iterations = 0
         self.best_score = score(self.problem, self.best)

@@ -21,7 +21,7 @@ MAX_CHAIN = 48
 # Groups are tied when meeting would cost this many times the temperature, or break a rule.
 TIE = 12
 # The variance that weak edges may add to a load, in squared temperatures.
-SLACK = 0.1
+SLACK = 0.2
 
 REDRAW, PAIR_SWAP, CHAIN_SWAP = range(3)
 

@@ -16,18 +16,19 @@ from fapflow.solvers.search import Search
 
 # With fewer sweeps than this, one slow cooling beats any selection among faster ones.
 _SWEEPS_TO_EXPLORE = 25_000
-_EXPLORING_SHARE = 0.35
+# Exploring takes the first share at the first number of sweeps, and the second from the second on.
+_EXPLORING_SWEEPS, _EXPLORING_SHARES = (50_000, 500_000), (0.15, 0.3)
 _MOST_REPLICAS = 256
 # Where exploring and refining start, in freezing points.
 _EXPLORING_HEAT, _REFINING_HEAT = 1.1, 0.55
 # Most of a cycle is spent above this share of the freezing point. A mistake made there costs most and
 # cannot be undone later.
-_MIDDLE, _WARM_SHARE = 0.2, 0.7
+_MIDDLE, _WARM_SHARE = 0.2, 0.75
 # A large network gets few sweeps, and its densest patch sets the freezing point, so it soon goes to where the
 # bulk freezes. These are shares of the cycle, each with its temperature in freezing points.
-_REGIONAL_COURSE = (0, 1), (0.2, 0.47), (0.83, 0.15)
+_REGIONAL_COURSE = (0, 1), (0.2, 0.42), (0.83, 0.14)
 # In costs per TRX: little heat is left here.
-_COLD = 0.1
+_COLD = 0.12
 # The penalty of a rule that was broken all through a cycle would grow by e to this power. Towards the end,
 # and sooner while no plan keeps the rules, it grows faster.
 _RISE, _LATE_RISE = 160, 1000
@@ -35,8 +36,8 @@ _RISE, _LATE_RISE = 160, 1000
 _SMALL = 0.5
 _COLDER_STARTS = 0.3, 0.1, 0.03, 0.01
 # Pair and chain swaps per group and sweep: where one moves as much as a redraw does, and at most.
-_PAIRS, _CHAINS = 16, 3
-_MOST_SWAPS, _MOST_REGIONAL_SWAPS = (12, 4), (7, 0.8)
+_PAIRS, _CHAINS = 22, 3
+_MOST_SWAPS, _MOST_REGIONAL_SWAPS = (12, 4), (12, 1.2)
 
 
 class Cycle(NamedTuple):
@@ -62,10 +63,8 @@ def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[
     # Each cycle's part of the time, its replicas, its start in freezing points, and its selection.
     outline: list[tuple[float, float, float, float]] = [(1, 1, 1, 2)]
     if effort >= _SWEEPS_TO_EXPLORE and not is_regional:
-        outline = [
-            (_EXPLORING_SHARE, many, _EXPLORING_HEAT, 0.5),
-            (1 - _EXPLORING_SHARE, few, _REFINING_HEAT, 2),
-        ]
+        part = float(np.interp(math.log(effort), np.log(_EXPLORING_SWEEPS), _EXPLORING_SHARES))
+        outline = [(part, many, _EXPLORING_HEAT, 0.5), (1 - part, few, _REFINING_HEAT, 2)]
     if pilot.length < _SMALL:
         outline += [(_SMALL - pilot.length, many, heat, 0) for heat in _COLDER_STARTS]
 

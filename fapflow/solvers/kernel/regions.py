@@ -85,9 +85,12 @@ def partition(problem: Problem, size: int, random: np.random.Generator, most: in
     """Compact regions that cover the problem, in waves of up to `most`. No edge joins two of one wave."""
     taken = np.zeros(len(problem.spacing), bool)
     wave_of = np.full(len(taken), -1, np.int32)
-    waves: list[list[Int32s]] = []
+    regions: list[Int32s] = []
     while not taken.all():
-        region = grow(problem, int(random.choice(np.flatnonzero(~taken))), size, taken)
+        regions.append(grow(problem, int(random.choice(np.flatnonzero(~taken))), size, taken))
+    waves: list[list[Int32s]] = []
+    # The last regions are made of leftovers and touch the most, so they are placed first.
+    for region in reversed(regions):
         touched = np.zeros(len(waves) + 2, bool)
         touched[wave_of.take(problem.neighbour.take(spans(problem.first_edge, region)))] = True
         free = [index for index, wave in enumerate(waves) if len(wave) < most and not touched[index]]

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Shared = TypeVar("Shared")
@@ -42,13 +43,33 @@ class Runner:
         self.slots = slots
         self.stop = threading.Event()
         self._threads = ThreadPoolExecutor(slots, "fapflow")
+        self._unclaimed: list[int] | None = None
+
+    def keep_to_cores(self) -> None:
+        """From its next task on, each thread keeps to a core of its own, if there is exactly one for each.
+
+        A search's threads wake each other often, and some schedulers then keep them all on one core.
+        """
+        if self._unclaimed is None:
+            is_full = hasattr(os, "sched_setaffinity") and self.slots == available_cores()
+            self._unclaimed = list(os.sched_getaffinity(0)) if is_full else []
+
+    def _call(
+        self, task: Callable[[Shared, Argument], Outcome], shared: Shared, argument: Argument
+    ) -> Outcome:
+        if self._unclaimed and not hasattr(_running, "core"):
+            _running.core = self._unclaimed.pop()
+            # A container may forbid it, or have lost the core since.
+            with suppress(OSError):
+                os.sched_setaffinity(0, {_running.core})
+        return call_task(task, shared, argument, self.stop)
 
     def run(
         self, task: Callable[[Shared, Argument], Outcome], shared: Shared, arguments: Iterable[Argument]
     ) -> Iterator[tuple[int, Outcome]]:
         """Call the module-level `task` once per argument. Yields (index, outcome) as they finish."""
         pending = {
-            self._threads.submit(call_task, task, shared, argument, self.stop): index
+            self._threads.submit(self._call, task, shared, argument): index
             for index, argument in enumerate(arguments)
         }
         while pending:
