@@ -44,17 +44,20 @@ def group_edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame,
         .filter(pl.col("group") != pl.col("other_group"))
     )
     separations = _sparse(ruled["separation"], ruled["group"], ruled["other_group"], count, count)
-    pattern = both_ways.astype(bool) + separations.astype(bool)
-    keys = _keys(pattern)
+    # The sum has every edge, with a bit for each of the three that has an entry there.
+    pattern = _marks(both_ways, 1) + _marks(suffered, 2) + _marks(separations, 4)
 
-    def aligned(values: csr_array) -> Any:
-        spread = np.zeros(len(keys), values.dtype)
-        spread[np.searchsorted(keys, _keys(values))] = values.data
+    def aligned(values: csr_array, bit: int) -> Any:
+        spread = np.zeros(pattern.nnz, values.dtype)
+        spread[pattern.data & bit > 0] = values.data
         return spread
 
-    group, other = (ends.astype(np.int32) for ends in pattern.tocoo().coords)
-    cost, own = (aligned(values).view(np.float64).reshape(-1, 2) for values in (both_ways, suffered))
-    return Edges(group, other, cost, own, aligned(separations).astype(np.int32))
+    cost = aligned(both_ways, 1).view(np.float64).reshape(-1, 2)
+    del both_ways
+    own = aligned(suffered, 2).view(np.float64).reshape(-1, 2)
+    del suffered
+    group = np.repeat(np.arange(count, dtype=np.int32), np.diff(pattern.indptr))
+    return Edges(group, pattern.indices.astype(np.int32), cost, own, aligned(separations, 4).astype(np.int32))
 
 
 def _sparse(values: npt.ArrayLike, rows: pl.Series, columns: pl.Series, *shape: int) -> csr_array:
@@ -62,8 +65,8 @@ def _sparse(values: npt.ArrayLike, rows: pl.Series, columns: pl.Series, *shape: 
     return csr_array((np.asarray(values), indices), shape)
 
 
-def _keys(values: csr_array) -> npt.NDArray[np.int64]:
-    """A rising number for each entry that is not 0. It drops the others from `values`."""
+def _marks(values: csr_array, bit: int) -> csr_array:
+    """`bit` for each entry that is not 0. It drops the others from `values`."""
     values.eliminate_zeros()
     values.sort_indices()
-    return np.repeat(np.arange(values.shape[0]) * values.shape[1], np.diff(values.indptr)) + values.indices
+    return csr_array((np.full(values.nnz, bit, np.int8), values.indices, values.indptr), values.shape)

@@ -1,5 +1,6 @@
 """The translation between a network's frames and a solver's arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,8 @@ from fapflow.solvers.kernel.problem import (
     offsets,
 )
 from fapflow.solvers.kernel.regions import restrict
+
+_BLOCK = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -98,8 +101,13 @@ def encode(
     # Of TRXs that share a live channel within a group, only one can keep it.
     is_usable &= trxs.select(pl.struct("group", "current_channel").is_first_distinct()).to_series().to_numpy()
     first_edge = offsets(np.bincount(group, minlength=groups.height))
+    locked = ~is_free[group] & ~is_free[other]
+    ends, locked_cost, pairs = (group[locked], other[locked]), edges.cost[locked], pairs[locked]
     # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
-    rounded = np.maximum(np.rint(cost / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), cost > 0)
+    rounded = _in_blocks(cost, lambda part: np.rint(part / unit).clip(part > 0, MAX_INTERFERENCE))
+    own = _in_blocks(suffered, lambda part: part / unit)
+    # On a national network these are most of the memory.
+    del edges, group, cost, suffered
     order = edge_order(first_edge, rounded, separation)
     whole = Problem(
         first_trx=offsets(size),
@@ -114,19 +122,26 @@ def encode(
         penalty=penalty,
         change_cost=int(min(np.ceil(change_cost / unit), MAX_CHANGE_COST)),
     )
-    del rounded
+    del rounded, other, separation
     problem, free_trxs, free_edges = restrict(whole, live, np.flatnonzero(is_free).astype(np.int32))
     free = trxs[free_trxs].select("trx", pl.col("group").rle_id(), "kind", "current_channel")
     site = groups.filter(~pl.col("locked"))["site_id"].rank("dense").to_numpy().astype(np.int32) - 1
-    locked = ~is_free[group] & ~is_free[other]
-    gap = np.abs(live[whole.first_trx[group[locked]]] - live[whole.first_trx[other[locked]]])
-    paid = pairs[locked] * np.select([gap == 0, gap == 1], edges.cost[locked].T)
-    if (several := np.flatnonzero(pairs[locked] > 1)).size:
-        ends = group[locked][several], other[locked][several]
-        paid[several] = (_meetings(whole, live, *ends) * edges.cost[locked][several]).sum(axis=1)
+    gap = np.abs(live[whole.first_trx[ends[0]]] - live[whole.first_trx[ends[1]]])
+    paid = pairs * np.select([gap == 0, gap == 1], locked_cost.T)
+    if (several := np.flatnonzero(pairs > 1)).size:
+        meetings = _meetings(whole, live, ends[0][several], ends[1][several])
+        paid[several] = (meetings * locked_cost[several]).sum(axis=1)
     locked_interference = float(paid.sum() / 2)
-    guide = Guide(unit, site, (suffered.take(order.take(free_edges), axis=0) / unit).astype(np.int32))
+    guide = Guide(unit, site, own.take(order.take(free_edges), axis=0))
     return Encoding(problem, guide, locked_interference, free, channel_of_slot)
+
+
+def _in_blocks(values: Floats, convert: Callable[[Floats], Floats]) -> Int32s:
+    """`convert(values)` as integers, with no temporary array of their size."""
+    converted = np.empty(values.shape, np.int32)
+    for start in range(0, len(values), _BLOCK):
+        converted[start : start + _BLOCK] = convert(values[start : start + _BLOCK])
+    return converted
 
 
 def _meetings(problem: Problem, slots: Int32s, group: Int32s, other: Int32s) -> Floats:
