@@ -37,9 +37,8 @@ class Cooling:
             self.search.problem,
             self.search.runner.slots,
         )
-        # The first penalties suit the start of the main part of the course.
         replicas = [
-            new_replica(problem, starts[i % len(starts)], cycle.course[-2][1], problem.change_cost)
+            new_replica(problem, starts[i % len(starts)], cycle.course[0][1], problem.change_cost)
             for i in range(cycle.replicas)
         ]
         budget, mix, warmer, progress = self._step_budget(), (2.0, 0.5), cycle.course[0][1], 0.0

@@ -13,7 +13,7 @@ from fapflow.solvers.search import Search
 # Where changes count, this share of the budget first goes to cooling, unless the cap is too tight to use it.
 _COOLING_SHARE = 0.5
 # If single moves already pay their price for this share of the live TRXs, a new plan will beat a mended one.
-_WORN, _WORN_COOLING_SHARE = 0.25, 0.9
+_WORN = 0.25
 _TIGHT_CAP = 0.4
 
 
@@ -26,8 +26,8 @@ def run_anneal(search: Search) -> None:
     live = (problem.live != NEW).sum()
     cap = live if search.max_changes is None else search.max_changes
     share = _COOLING_SHARE if live and (cap < live or problem.change_cost) else 1
-    if share < 1 and cap >= live and search.best_score.changes > _WORN * live:
-        share = _WORN_COOLING_SHARE
+    if cap >= live and search.best_score.changes > _WORN * live:
+        share = 1
     if cap + len(problem.live) - live >= _TIGHT_CAP * len(problem.live):
         plans: list[Int32s] = []
         for cycle in cycles(pilot, share, search.runner.slots, is_regional=waves is not None):
