@@ -50,12 +50,13 @@ def test_the_live_plan_follows_and_no_file_of_the_user_changes(city, plan, cli):
     assert users_files(city.folder) == files
 
 
-def test_a_plan_scores_much_the_same_once_it_is_on_air(city, plan):
-    proposed = evaluate(read_network(city.folder), plan)
+def test_the_reports_give_much_the_same_matrix_once_the_plan_is_on_air(city, plan):
+    before = read_network(city.folder)
     accept(city.folder, plan)
-    live = evaluate(read_network(city.folder))
-    assert live.interference == pytest.approx(proposed.interference)
-    assert live.total_interference == pytest.approx(proposed.total_interference, rel=0.25)
+    after = read_network(city.folder)
+    assert evaluate(after).interference == pytest.approx(evaluate(before, plan).interference)
+    for name in "co_probability", "adjacent_probability":
+        assert after.estimate.pairs[name].sum() == pytest.approx(before.estimate.pairs[name].sum(), rel=0.05)
 
 
 def test_a_table_keeps_the_blind_spots_of_the_plan_that_it_was_measured_under(city, plan):

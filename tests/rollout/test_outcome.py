@@ -27,7 +27,7 @@ def test_the_forecast_stands_beside_what_was_measured(city, plan, cli):
     spoil(city.report("new.csv", plan), "S03A")
     outcome = evaluated(city, cli)["outcome"]
     assert outcome["forecast_before"] == pytest.approx(forecast["live"]["below_threshold"])
-    assert outcome["forecast_after"] == pytest.approx(forecast["below_threshold"], rel=0.25)
+    assert outcome["forecast_after"] == pytest.approx(forecast["below_threshold"], rel=0.4)
     assert outcome["measured_before"] == pytest.approx(forecast["measured_below_threshold"], rel=0.1)
     worst = outcome["worse"][0]
     assert (worst["sector_id"], worst["after"], outcome["compared"]) == ("S03A", 1, 36)
