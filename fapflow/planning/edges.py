@@ -8,7 +8,12 @@ import polars as pl
 from scipy.sparse import csr_array
 
 from fapflow.arrays import Floats
+from fapflow.model.blocks import in_blocks
+from fapflow.model.rules import layer
 from fapflow.solvers.kernel.problem import Int32s
+
+# A national network has tens of millions of edges, and whole working copies would take gigabytes.
+GROUPS_AT_ONCE = 1024
 
 
 class Edges(NamedTuple):
@@ -17,47 +22,67 @@ class Edges(NamedTuple):
     group: Int32s
     other: Int32s
     cost: Floats  # [edge, 2]: co-channel and adjacent, per TRX pair, both ways
-    suffered: Floats  # [edge, 2]: the part of it that `group` suffers
+    suffered: Floats  # [edge, 2]: the part of it that `group` suffers, or [edge, 0] if that is not wanted
     separation: Int32s
 
 
-def group_edges(groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scale: float) -> Edges:
+def group_edges(
+    groups: pl.DataFrame, matrix: pl.DataFrame, rules: pl.DataFrame, scale: float, with_suffered: bool = True
+) -> Edges:
     count, sector = groups.height, groups["sector"].to_physical()
-    sectors, numbers = sector.n_unique(), groups["group"]
-    pairs = matrix["victim"].to_physical(), matrix["interferer"].to_physical()
-    # One complex number carries the co-channel and the adjacent cost through the sparse products.
-    received = csr_array((count, sectors), dtype=complex)
-    for prefix, has_role in ("bcch_", groups["is_bcch"]), ("", ~groups["is_bcch"]):
-        co, adjacent = (
-            matrix[f"{prefix}{kind}_probability"] * matrix["weight"] for kind in ("co", "adjacent")
-        )
-        victims = _sparse(scale * groups["victim_weight"] * has_role, numbers, sector, count, sectors)
-        received += victims @ _sparse(co.to_numpy() + 1j * adjacent.to_numpy(), *pairs, sectors, sectors)
-    suffered = received @ _sparse(groups["load"], sector, numbers, sectors, count)
-    suffered.sort_indices()
-    both_ways = suffered + suffered.T
+    received, separations = _received(groups, matrix, scale), _separations(groups, rules)
+    loads = _sparse(groups["load"], groups["group"], sector, *received.shape)
+    caused, loads_by_sector = received.T.tocsr(), loads.T.tocsr()
 
-    ends = groups.select("group", "sector", "is_bcch")
-    ruled = (
-        rules.join(ends, on=["sector", "is_bcch"])
-        .join(ends.select(pl.all().name.prefix("other_")), on=["other_sector", "other_is_bcch"])
-        .filter(pl.col("group") != pl.col("other_group"))
+    # Room for the most that there can be. The part that is never written takes no memory.
+    room = (
+        2 * int(np.diff(caused.indptr).astype(np.int64) @ np.diff(loads_by_sector.indptr)) + separations.nnz
     )
-    separations = _sparse(ruled["separation"], ruled["group"], ruled["other_group"], count, count)
-    # The sum has every edge, with a bit for each of the three that has an entry there.
-    pattern = _marks(both_ways, 1) + _marks(suffered, 2) + _marks(separations, 4)
+    group, other, separation = (np.empty(room, np.int32) for _ in range(3))
+    cost, own, done = np.empty((room, 1), complex), np.empty((room, int(with_suffered)), complex), 0
 
-    def aligned(values: csr_array, bit: int) -> Any:
-        spread = np.zeros(pattern.nnz, values.dtype)
-        spread[pattern.data & bit > 0] = values.data
-        return spread
+    def of_groups(rows: slice) -> tuple[Int32s, csr_array, list[Any]]:
+        pattern, values = _aligned(received[rows] @ loads_by_sector, loads[rows] @ caused, separations[rows])
+        return rows.start + pattern.tocoo().row, pattern, values
 
-    cost = aligned(both_ways, 1).view(np.float64).reshape(-1, 2)
-    del both_ways
-    own = aligned(suffered, 2).view(np.float64).reshape(-1, 2)
-    del suffered
-    group = np.repeat(np.arange(count, dtype=np.int32), np.diff(pattern.indptr))
-    return Edges(group, pattern.indices.astype(np.int32), cost, own, aligned(separations, 4).astype(np.int32))
+    for ends, pattern, (suffered, inflicted, apart) in in_blocks(of_groups, count, GROUPS_AT_ONCE):
+        edges = slice(done, done := done + pattern.nnz)
+        group[edges], other[edges], separation[edges] = ends, pattern.indices, apart
+        cost[edges, 0], own[edges] = suffered + inflicted, suffered[:, None]
+    both_ways, one_way = (values[:done].view(np.float64) for values in (cost, own))
+    return Edges(group[:done], other[:done], both_ways, one_way, separation[:done])
+
+
+def _received(groups: pl.DataFrame, matrix: pl.DataFrame, scale: float) -> csr_array:
+    """[group, sector]: what one TRX suffers from one at full load.
+
+    One complex number carries the co-channel and the adjacent cost through the sparse products.
+    """
+    count, sector = groups.height, groups["sector"].to_physical()
+    sectors, pairs = sector.n_unique(), (matrix["victim"].to_physical(), matrix["interferer"].to_physical())
+    kinds = ["co_probability", "adjacent_probability"]
+
+    def by_role(prefix: str, has_role: pl.Series | bool) -> csr_array:
+        costs = matrix.select(pl.col(prefix + kind) * pl.col("weight") for kind in kinds).cast(pl.Float64)
+        values = costs.to_numpy(order="c").view(complex).ravel()
+        victims = _sparse(scale * groups["victim_weight"] * has_role, groups["group"], sector, count, sectors)
+        victims.eliminate_zeros()
+        return victims @ _sparse(values, *pairs, sectors, sectors)
+
+    if all(matrix[kind].equals(matrix[f"bcch_{kind}"]) for kind in kinds):
+        return by_role("", True)
+    return by_role("bcch_", groups["is_bcch"]) + by_role("", ~groups["is_bcch"])
+
+
+def _separations(groups: pl.DataFrame, rules: pl.DataFrame) -> csr_array:
+    count, layers = groups.height, 2 * groups["sector"].n_unique()
+    members = _sparse(
+        np.ones(count, np.int32), groups["group"], groups.select(layer()).to_series(), count, layers
+    )
+    between = _sparse(rules["separation"], *rules.select(layer(), layer("other_")), layers, layers)
+    separations = members @ between @ members.T.tocsr()
+    separations.data[separations.tocoo().row == separations.indices] = 0
+    return separations
 
 
 def _sparse(values: npt.ArrayLike, rows: pl.Series, columns: pl.Series, *shape: int) -> csr_array:
@@ -65,8 +90,15 @@ def _sparse(values: npt.ArrayLike, rows: pl.Series, columns: pl.Series, *shape: 
     return csr_array((np.asarray(values), indices), shape)
 
 
-def _marks(values: csr_array, bit: int) -> csr_array:
-    """`bit` for each entry that is not 0. It drops the others from `values`."""
-    values.eliminate_zeros()
-    values.sort_indices()
-    return csr_array((np.full(values.nnz, bit, np.int8), values.indices, values.indptr), values.shape)
+def _aligned(*parts: csr_array) -> tuple[csr_array, list[Any]]:
+    """The entries at which any of `parts` is not 0, sorted, and each one's values at those."""
+    # Each part marks its entries with a bit of its own, and keeps their order in the sum.
+    pattern = csr_array(parts[0].shape, dtype=np.int8)
+    for bit, part in enumerate(parts):
+        part.eliminate_zeros()
+        part.sort_indices()
+        pattern += csr_array((np.full(part.nnz, 1 << bit, np.int8), part.indices, part.indptr), part.shape)
+    values = [np.zeros(pattern.nnz, part.dtype) for part in parts]
+    for bit, (part, spread) in enumerate(zip(parts, values, strict=True)):
+        spread[(pattern.data & 1 << bit) > 0] = part.data
+    return pattern, values

@@ -1,16 +1,16 @@
 """The translation between a network's frames and a solver's arrays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from fapflow.arrays import Floats
+from fapflow.arrays import Flags, Floats, Int64s
+from fapflow.model.blocks import in_blocks
 from fapflow.model.prepared import Prepared
 from fapflow.network.network import Network
-from fapflow.planning.edges import group_edges
+from fapflow.planning.edges import GROUPS_AT_ONCE, Edges, group_edges
 from fapflow.planning.groups import grouped_trxs, groups_of
 from fapflow.planning.heavy import tamed
 from fapflow.radio.channels import position
@@ -29,8 +29,6 @@ from fapflow.solvers.kernel.problem import (
     offsets,
 )
 from fapflow.solvers.kernel.regions import restrict
-
-_BLOCK = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -63,18 +61,23 @@ class Encoding:
 
 
 def encode(
-    prepared: Prepared, change_cost: float = 0, is_capped: bool = False, lists: pl.Series | None = None
+    prepared: Prepared,
+    change_cost: float = 0,
+    is_capped: bool = False,
+    lists: pl.Series | None = None,
+    with_suffered: bool = True,
 ) -> Encoding:
     """Under a cap on changes the live plan must be a possible answer, even one that breaks rules.
 
-    `lists` take the place of the TRXs' channel lists.
+    `lists` take the place of the TRXs' channel lists. Only the EA needs `Guide.suffered`.
     """
     trxs = grouped_trxs(prepared, is_capped, lists)
     groups = groups_of(trxs)
-    edges = group_edges(groups, prepared.matrix, prepared.separations, prepared.network.settings.model.scale)
-    group, other, cost, suffered, separation = tamed(edges, groups, prepared, change_cost)
+    scale = prepared.network.settings.model.scale
+    edges = group_edges(groups, prepared.matrix, prepared.separations, scale, with_suffered)
+    seen = tamed(edges, groups, prepared, change_cost)
 
-    reach = max(2, separation.max(initial=0))
+    reach = max(2, seen.separation.max(initial=0))
     allowed = groups.select("group", "channels").explode("channels")
     tolerated = trxs.filter("is_tolerated").select("group", channels="current_channel")
     allowed = pl.concat([allowed, tolerated])
@@ -84,11 +87,10 @@ def encode(
     fixed_breaks = np.zeros_like(fixed_load)
     fixed_breaks[tolerated["group"].to_numpy(), _slots(channel_of_slot, tolerated["channels"])] = 1
 
-    # The most interference and broken rules that any plan can put on one group fix the units.
+    # What one group can suffer at most fixes the units.
     size, is_free = groups["size"].to_numpy(), ~groups["locked"].to_numpy()
-    pairs = size[group] * size[other]
-    most_interference = np.bincount(group, pairs * np.maximum(*cost.T), groups.height)[is_free].max(initial=0)
-    most_breaks = np.bincount(group, pairs * (separation > 0), groups.height)[is_free].max(initial=1)
+    first_edge = np.searchsorted(seen.group, np.arange(groups.height + 1, dtype=np.int32)).astype(np.int32)
+    most_interference, most_breaks = _most(seen, first_edge, size, is_free)
     penalty = int(MAX_PENALTIES / max(most_breaks, LANES))
     room = min(MAX_INTERFERENCE, 16 * penalty)
     if is_capped:
@@ -96,52 +98,81 @@ def encode(
         penalty, room = penalty // 16, room // 16
     unit = (most_interference or 1.0) / room
 
+    locked = np.flatnonzero(~is_free[edges.group] & ~is_free[edges.other])
+    among_locked = edges.group[locked], edges.other[locked], edges.cost[locked]
+    other, cost, suffered, separation = _in_units(seen, first_edge, unit)
+    # The exact costs of a national network take a gigabyte.
+    del edges, seen
+
     live = _slots(channel_of_slot, trxs["current_channel"])
     is_usable = fixed_load[trxs["group"].to_numpy(), live] < BARRED
     # Of TRXs that share a live channel within a group, only one can keep it.
     is_usable &= trxs.select(pl.struct("group", "current_channel").is_first_distinct()).to_series().to_numpy()
-    first_edge = offsets(np.bincount(group, minlength=groups.height))
-    locked = ~is_free[group] & ~is_free[other]
-    ends, locked_cost, pairs = (group[locked], other[locked]), edges.cost[locked], pairs[locked]
-    # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
-    rounded = _in_blocks(cost, lambda part: np.rint(part / unit).clip(part > 0, MAX_INTERFERENCE))
-    own = _in_blocks(suffered, lambda part: part / unit)
-    # On a national network these are most of the memory.
-    del edges, group, cost, suffered
-    order = edge_order(first_edge, rounded, separation)
     whole = Problem(
         first_trx=offsets(size),
         spacing=groups["spacing"].clip(1).to_numpy().astype(np.int32),
         first_edge=first_edge,
-        neighbour=other.take(order),
-        cost=rounded.take(order, axis=0),
-        separation=separation.take(order),
+        neighbour=other,
+        cost=cost,
+        separation=separation,
         fixed_load=fixed_load,
         fixed_breaks=fixed_breaks,
         live=np.select([trxs["current_channel"].is_null(), is_usable], [NEW, live], GONE).astype(np.int32),
         penalty=penalty,
         change_cost=int(min(np.ceil(change_cost / unit), MAX_CHANGE_COST)),
     )
-    del rounded, other, separation
     problem, free_trxs, free_edges = restrict(whole, live, np.flatnonzero(is_free).astype(np.int32))
     free = trxs[free_trxs].select("trx", pl.col("group").rle_id(), "kind", "current_channel")
     site = groups.filter(~pl.col("locked"))["site_id"].rank("dense").to_numpy().astype(np.int32) - 1
-    gap = np.abs(live[whole.first_trx[ends[0]]] - live[whole.first_trx[ends[1]]])
-    paid = pairs * np.select([gap == 0, gap == 1], locked_cost.T)
+    guide = Guide(unit, site, suffered.take(free_edges, axis=0))
+    return Encoding(problem, guide, _among_locked(whole, live, *among_locked), free, channel_of_slot)
+
+
+def _most(edges: Edges, first_edge: Int32s, size: Int64s, is_free: Flags) -> tuple[float, float]:
+    """The most interference and broken rules that any plan can put on a free group."""
+
+    def of_groups(groups: slice) -> tuple[float, float]:
+        some = slice(first_edge[groups.start], first_edge[groups.stop])
+        group = edges.group[some]
+        pairs = size[group] * size[edges.other[some]] * is_free[group]
+        interference, breaks = (
+            np.bincount(group - groups.start, pairs * worst).max(initial=0)
+            for worst in (np.maximum(*edges.cost[some].T), edges.separation[some] > 0)
+        )
+        return interference, breaks
+
+    interference, breaks = zip(*in_blocks(of_groups, len(size), GROUPS_AT_ONCE), strict=True)
+    return max(interference), max(1, *breaks)
+
+
+def _in_units(edges: Edges, first_edge: Int32s, unit: float) -> list[Int32s]:
+    """The edges' other, cost, suffered and separation, as whole numbers and in `edge_order`."""
+    columns = [np.empty(values.shape, np.int32) for values in edges[1:]]
+
+    def of_groups(groups: slice) -> None:
+        firsts = first_edge[groups.start : groups.stop + 1]
+        some = slice(firsts[0], firsts[-1])
+        exact, separation = edges.cost[some], edges.separation[some]
+        # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
+        cost = np.maximum(np.rint(exact / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), exact > 0)
+        order = edge_order(firsts - firsts[0], cost, separation)
+        unordered = edges.other[some], cost, edges.suffered[some] / unit, separation
+        for column, values in zip(columns, unordered, strict=True):
+            column[some] = values.take(order, axis=0)
+
+    list(in_blocks(of_groups, len(first_edge) - 1, GROUPS_AT_ONCE))
+    return columns
+
+
+def _among_locked(whole: Problem, slots: Int32s, group: Int32s, other: Int32s, cost: Floats) -> float:
+    """The interference over these edges, which join locked groups."""
+    size = np.diff(whole.first_trx).astype(np.int64)
+    pairs = size[group] * size[other]
+    gap = np.abs(slots[whole.first_trx[group]] - slots[whole.first_trx[other]])
+    paid = pairs * np.select([gap == 0, gap == 1], cost.T)
     if (several := np.flatnonzero(pairs > 1)).size:
-        meetings = _meetings(whole, live, ends[0][several], ends[1][several])
-        paid[several] = (meetings * locked_cost[several]).sum(axis=1)
-    locked_interference = float(paid.sum() / 2)
-    guide = Guide(unit, site, own.take(order.take(free_edges), axis=0))
-    return Encoding(problem, guide, locked_interference, free, channel_of_slot)
-
-
-def _in_blocks(values: Floats, convert: Callable[[Floats], Floats]) -> Int32s:
-    """`convert(values)` as integers, with no temporary array of their size."""
-    converted = np.empty(values.shape, np.int32)
-    for start in range(0, len(values), _BLOCK):
-        converted[start : start + _BLOCK] = convert(values[start : start + _BLOCK])
-    return converted
+        paid[several] = (_meetings(whole, slots, group[several], other[several]) * cost[several]).sum(axis=1)
+    return float(paid.sum() / 2)
 
 
 def _meetings(problem: Problem, slots: Int32s, group: Int32s, other: Int32s) -> Floats:

@@ -43,7 +43,9 @@ def tamed(edges: Edges, groups: pl.DataFrame, prepared: Prepared, change_cost: f
         return edges
     shrink = np.ones_like(edges.cost)
     shrink[is_above] = _squeezed(edges.cost[is_above] / ceiling)
-    return edges._replace(cost=edges.cost * shrink, suffered=edges.suffered * shrink)
+    return edges._replace(
+        cost=edges.cost * shrink, suffered=edges.suffered * shrink[:, : edges.suffered.shape[1]]
+    )
 
 
 def _squeezed(ceilings: Floats) -> Floats:

@@ -51,7 +51,13 @@ def run_search(
     ensure_compiled(settings.solver)
     # A cluster's workers compile before the clock starts, too.
     list(runner.run(_compile, settings.solver, range(runner.slots)))
-    encoding = encode(prepared, settings.change_cost, settings.max_changes is not None, lists)
+    encoding = encode(
+        prepared,
+        settings.change_cost,
+        settings.max_changes is not None,
+        lists,
+        with_suffered=settings.solver == "ea",
+    )
     problem, unit = encoding.problem, encoding.guide.unit
     trace: list[tuple[float, int, float, int]] = []
     reported_at = -math.inf
