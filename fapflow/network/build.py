@@ -163,7 +163,7 @@ def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
     _warn_of_no_traffic(sectors, inputs)
     return Network(
         name=name,
-        settings=settings,
+        settings=settings.model_copy(update={"plan": settings.plan.for_size(trxs.height)}),
         trxs=trxs,
         sectors=sectors,
         relations=relations,

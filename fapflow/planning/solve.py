@@ -19,6 +19,7 @@ from fapflow.planning.bcch_repair import without_bsic_conflicts
 from fapflow.planning.bsics import assign_bsics
 from fapflow.planning.caution import cautious_cost, has_doubt, is_sure, with_risk
 from fapflow.planning.channels import find_channels
+from fapflow.planning.convergence import was_still_gaining
 from fapflow.planning.hopping.around_lists import around_lists
 from fapflow.planning.hopping.search import find_hopping_plan, has_orders
 from fapflow.planning.one_search import Found
@@ -54,6 +55,8 @@ class Result:
     change_cost: float = 0
     # The search's best plan gained no more than the doubt about the matrix, so this one has fewer changes.
     within_doubt: bool = False
+    # The search ended while it was still gaining, so a longer one would find a better plan.
+    still_gaining: bool = False
 
     @property
     def cost(self) -> float:
@@ -69,7 +72,7 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The figures, as JSON values."""
         run = ["solver", "seed", "workers", "solve_seconds", "iterations", "interrupted", "keep_current"]
-        run.append("within_doubt")
+        run += ["within_doubt", "still_gaining"]
         return self.evaluation.summary() | {name: getattr(self, name) for name in run}
 
 
@@ -114,6 +117,8 @@ def solve(
         keep_current=live is not None,
         change_cost=settings.change_cost,
         within_doubt=is_doubtful,
+        still_gaining=not (live or is_doubtful or found.interrupted)
+        and was_still_gaining(found.trace, settings.solver, found.iterations, runner.slots),
     )
 
 

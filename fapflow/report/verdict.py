@@ -66,6 +66,8 @@ def _remarks(assessment: Assessment, run: Mapping[str, Any]) -> Iterator[str]:
         figures = f"from {percent(outcome.measured_before)} to {percent(outcome.measured_after)}"
         remedy = " It made things worse: look into that before you roll out more." * outcome.is_worse
         yield f"The last roll-out took the measured bad traffic {figures}.{remedy}"
+    if run.get("still_gaining"):
+        yield "The search was still gaining at its end: a longer time limit would give a better plan."
     if run.get("interrupted"):
         yield "The search was stopped early. This is its best plan up to then."
 

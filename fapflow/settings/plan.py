@@ -1,10 +1,13 @@
 """Defaults for a planning run. Flags and launchpad settings override them."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from fapflow.settings.section import Section
+
+# With no time limit given, a large network gets a second for so many TRXs, up to the most.
+_TRXS_PER_SECOND, _MOST_SECONDS = 500, 600
 
 
 class PlanSettings(Section):
@@ -17,3 +20,10 @@ class PlanSettings(Section):
     change_cost: float = Field(0, ge=0)
     # Of the live plan's interference.
     min_gain_percent: float = Field(0, ge=0, le=100)
+
+    def for_size(self, trxs: int) -> Self:
+        """With the time limit for a network of this size, unless one is given."""
+        seconds = float(min(round(trxs / _TRXS_PER_SECOND), _MOST_SECONDS))
+        if "time_limit" in self.model_fields_set or seconds <= self.time_limit:
+            return self
+        return self.model_copy(update={"time_limit": seconds})

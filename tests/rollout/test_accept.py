@@ -17,6 +17,8 @@ from tests.raw_reports import finding
 from tests.recordings import codes
 from tests.weeks import City
 
+pytestmark = pytest.mark.slow
+
 
 def users_files(folder):
     return {path: content for path, content in contents(folder).items() if path.parts[0] != RECORD}
@@ -261,7 +263,6 @@ accept(folder, plan)
 """
 
 
-@pytest.mark.slow
 def test_a_kill_leaves_the_old_state_and_the_next_accept_clears_up(city, plan):
     for steps in range(3, 100, 7):
         done = subprocess.run([sys.executable, "-c", KILLED, city.folder, plan, str(steps)], timeout=600)

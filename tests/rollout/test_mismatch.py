@@ -10,6 +10,8 @@ from fapflow.rollout.published import read_live_network
 from tests.raw_reports import finding
 from tests.recordings import codes
 
+pytestmark = pytest.mark.slow
+
 NO_CHANNELS = ["serving_channel"]
 
 

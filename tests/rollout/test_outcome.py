@@ -6,6 +6,8 @@ import pytest
 from fapflow.rollout.accepting import accept
 from tests.browser import card, open_report
 
+pytestmark = pytest.mark.slow
+
 
 def evaluated(city, cli, *options):
     return json.loads(cli("evaluate", city.folder, "--json", *options).stdout)

@@ -21,7 +21,8 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the plan and its report.")],
     solver: Annotated[str | None, typer.Option(metavar="anneal|aco|ea|all", help="[default: anneal]")] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Search time per solver. [default: 30]")
+        float | None,
+        typer.Option(metavar="SECONDS", help="Search time per solver. [default: 30, or more if large]"),
     ] = None,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="A repeatable budget, in place of a time limit.")
