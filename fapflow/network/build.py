@@ -152,14 +152,17 @@ def assemble(inputs: Inputs, name: str, input_hash: str) -> Network:
             live = live_state(trxs, sectors)
             others = rivals(live, record, inputs.proposals)
             check_plan_fit(heard, live, others, sectors, relations, settings, findings)
-    if not inputs.has_pairs and not any(entry.periods for entry in record.filed):
+    if not inputs.has_pairs and not record.entries:
         check_predictable(sectors, settings, findings)
     findings.raise_errors()
     assert trxs is not None and sectors is not None
 
-    interference, estimate = gather_pairs(
-        earlier_periods(inputs, checked), measured, trxs, sectors, relations, settings, findings
-    )
+    earlier = earlier_periods(inputs, checked)
+    # The reports may all be filed, and their periods deleted since.
+    if record.entries and not earlier.tables and not measured:
+        check_predictable(sectors, settings, findings)
+        findings.raise_errors()
+    interference, estimate = gather_pairs(earlier, measured, trxs, sectors, relations, settings, findings)
     _warn_of_no_traffic(sectors, inputs)
     return Network(
         name=name,

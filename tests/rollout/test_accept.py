@@ -247,6 +247,15 @@ def test_a_damaged_record_stops_the_run(city, plan, name):
         read_network(city.folder)
 
 
+def test_with_its_only_period_deleted_a_network_is_not_taken_for_perfect(city, plan):
+    accept(city.folder, plan)
+    (city.folder / RECORD / "0001/period.parquet").unlink()
+    assert read_network(city.folder).estimate.measured_pairs == 0
+    pl.read_csv(city.folder / "sectors.csv").drop("x", "y").write_csv(city.folder / "sectors.csv")
+    with pytest.raises(InputError, match="no sector has a position to predict it from"):
+        read_network(city.folder)
+
+
 KILLED = """
 import os, sys
 from pathlib import Path
