@@ -35,8 +35,8 @@ CITIES: dict[str, dict[str, float]] = {
         "mobiles": 100_000,
     },
 }
-# Run only by name. No constant was chosen on it, and it has few reports for its strong shadowing.
-HELD_OUT = {"sparse": {"seed": 21, "sites": 80, "channels": 36, "shadow_db": 8.5, "mobiles": 40_000}}
+# Run only by name, as it misses most targets: it has few reports for its strong shadowing.
+HARD = {"sparse": {"seed": 21, "sites": 80, "channels": 36, "shadow_db": 8.5, "mobiles": 40_000}}
 
 
 def main() -> None:
@@ -48,7 +48,7 @@ def main() -> None:
     trials, missed = import_module("trials"), []
     for name in sys.argv[1:] or CITIES:
         print(f"City {name}:", end=" ", flush=True)
-        results = trials.run(trials.City(**(CITIES | HELD_OUT)[name]), trials.TARGETS)
+        results = trials.run(trials.City(**(CITIES | HARD)[name]), trials.TARGETS)
         missed += [f"city {name}, {figures}" for is_met, figures in results if not is_met]
     if (
         not sys.argv[1:]
