@@ -156,7 +156,7 @@ def _in_units(edges: Edges, first_edge: Int32s, unit: float) -> list[Int32s]:
         # Rounding keeps a cost above 0, so that a plan that costs 0 has no interference at all.
         cost = np.maximum(np.rint(exact / unit).clip(max=MAX_INTERFERENCE).astype(np.int32), exact > 0)
         order = edge_order(firsts - firsts[0], cost, separation)
-        unordered = edges.other[some], cost, edges.suffered[some] / unit, separation
+        unordered: list[np.ndarray] = [edges.other[some], cost, edges.suffered[some] / unit, separation]
         for column, values in zip(columns, unordered, strict=True):
             column[some] = values.take(order, axis=0)
 
