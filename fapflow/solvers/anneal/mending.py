@@ -73,7 +73,7 @@ def _reheat(problem: Problem, task: _Reheat) -> tuple[Int64s, Int32s, Int32s]:
     """The region's TRXs, their slots after fusion, and the reheated slots themselves."""
     part, trxs, _ = restrict(problem._replace(change_cost=task.price), task.slots, task.groups)
     before = task.slots[trxs]
-    climate = Climate(task.hot, rise=2 / task.sweeps, pair_swaps=2, chain_swaps=0.5, price=task.price)
+    climate = Climate(task.hot, rise=2 / task.sweeps, rotations=2, chain_swaps=0.5, price=task.price)
     step = Step(
         new_replica(part, before, task.hot, task.price), climate, Budget(iterations=task.sweeps), task.seed
     )

@@ -4,12 +4,14 @@ from fapflow.solvers.anneal.heat import (
     CHAIN_SWAP,
     DRAWS,
     MAX_CHAIN,
-    PAIR_SWAP,
     REDRAW,
+    ROTATION,
     Heat,
+    enlist,
     find_edge,
     toggle,
 )
+from fapflow.solvers.anneal.rotation import list_openings, rotate
 from fapflow.solvers.kernel.jit import inline
 from fapflow.solvers.kernel.lanes import LANES, at, first_bit, put, read, sharing
 from fapflow.solvers.kernel.loads import (
@@ -28,23 +30,8 @@ from fapflow.solvers.kernel.problem import BARRED, Problem
 
 # `sweep` takes the tries per TRX in these parts, so that a move can be tried less than once a sweep.
 TRY = 256
-# This share of the swaps is dealt out by what a TRX pays, up to so many times the average TRX's tries.
+# This share of the tries is dealt out by what a TRX pays, up to so many times the average TRX's tries.
 _FOCUS, _MOST_FOCUS = 0.8, 8.0
-# While it is so hot that nothing is tied, a group still swaps pairs along its strongest edges.
-_LEAST_PARTNERS = 4
-
-
-@inline
-def _enlist(heat: Heat, index: int, group: int, trx: int, slot: int) -> None:
-    put(heat.movers, index, group)
-    put(heat.mover_trxs, index, trx)
-    put(heat.targets, index, slot)
-
-
-@inline
-def _any_trx(problem: Problem, group: int, bits: int) -> int:
-    first = at(problem.first_trx, group)
-    return first + ((bits & 1023) * (at(problem.first_trx, group + 1) - first) >> 10)
 
 
 @inline
@@ -61,37 +48,9 @@ def _redraw(problem: Problem, state: State, heat: Heat, group: int) -> int:
     leaving, new = unmatched(problem, state, group)
     first, count = at(problem.first_trx, group), 0
     while leaving:
-        _enlist(heat, count, group, first + first_bit(leaving), at(state.chosen, first_bit(new)))
+        enlist(heat, count, group, first + first_bit(leaving), at(state.chosen, first_bit(new)))
         leaving, new, count = leaving & (leaving - 1), new & (new - 1), count + 1
     return count
-
-
-@inline
-def _pair_swap(problem: Problem, state: State, heat: Heat, group: int, trx: int, tries: int) -> int:
-    """Exchange the slot of `trx` with a TRX of a tied group. Tries follow the edges from a random one."""
-    first, bits = at(problem.first_edge, group), random_bits(state)
-    ties = max(at(heat.tie_count, group), min(_LEAST_PARTNERS, at(heat.first_weak, group) - first))
-    here, edge, draw = at(state.slots, trx), first + ((bits >> 32) * ties >> 31), bits & (DRAWS - 1)
-    own = load_at(state, group, here)
-    for _ in range(min(tries, ties)):
-        edge = edge + 1 if edge + 1 < first + ties else first
-        other, draw = at(problem.neighbour, edge), (draw + 1) & (DRAWS - 1)
-        other_trx = _any_trx(problem, other, bits >> 12)
-        there = at(state.slots, other_trx)
-        delta = (
-            load_at(state, group, there) - own + load_at(state, other, here) - load_at(state, other, there)
-        )
-        # What the two cost each other afterwards is at least 0, and left until the rest has passed.
-        room = at(heat.allowance, draw) - delta + 2 * at(state.weight, 2 * edge)
-        if room >= 0 and (here != there) & (
-            2 * edge_weight(problem, state, edge, abs(here - there)) <= room
-        ) & (crowding(problem, state.slots, group, trx, there) == 0) & (
-            crowding(problem, state.slots, other, other_trx, here) == 0
-        ):
-            _enlist(heat, 0, group, trx, there)
-            _enlist(heat, 1, other, other_trx, here)
-            return 2
-    return 0
 
 
 @inline
@@ -106,7 +65,7 @@ def _chain_swap(problem: Problem, state: State, heat: Heat, group: int, trx: int
     ):
         return 0
     allowance, gap, words = at(heat.allowance, bits & (DRAWS - 1)), abs(here - there), heat.ties.shape[1]
-    _enlist(heat, 0, group, trx, there)
+    enlist(heat, 0, group, trx, there)
 
     # `settled` is the delta of the movers whose ties are all in the chain. It seldom falls again, so most
     # chains can be given up after a mover or two.
@@ -141,7 +100,7 @@ def _chain_swap(problem: Problem, state: State, heat: Heat, group: int, trx: int
             trx = holder(problem, state.slots, other, target)
             if load_at(state, other, source) >= BARRED or crowding(problem, state.slots, other, trx, source):
                 return 0
-            _enlist(heat, new, other, trx, source)
+            enlist(heat, new, other, trx, source)
         index += 1
 
     delta = 0
@@ -187,29 +146,37 @@ def _total_load(problem: Problem, state: State) -> int:
 
 
 @inline
-def sweep(problem: Problem, state: State, heat: Heat, sweeps: int, pair_swaps: int, chain_swaps: int) -> None:
-    """Visit every group `sweeps` times: redraw it, then try the swaps with each of its TRXs.
+def sweep(problem: Problem, state: State, heat: Heat, sweeps: int, rotations: int, chain_swaps: int) -> None:
+    """Visit every group `sweeps` times: redraw it, and if it stays, try the other moves with each TRX.
 
     The tries are in `TRY`ths, and for a TRX that pays the average. The loads are exact at the end.
     """
     per_load = _FOCUS * len(state.slots) / (_total_load(problem, state) + 1)
+    # Rare tries are gathered into some of the sweeps, so that the others need not look at each TRX.
+    odds = min(TRY, rotations + chain_swaps + 1)
+    rotations, chain_swaps = rotations * TRY // odds, chain_swaps * TRY // odds
     for _ in range(sweeps):
-        rounding = random_bits(state) % TRY
+        rounding, only_redraws = random_bits(state) % TRY, random_bits(state) % TRY >= odds
         for group in range(len(problem.spacing)):
             # One loop takes all turns, so that the code that makes a move is inlined only once.
-            kind, trx, chains = REDRAW, at(problem.first_trx, group) - 1, 0
+            kind, trx, chains, is_listed = REDRAW, at(problem.first_trx, group) - 1, 0, False
             while trx < at(problem.first_trx, group + 1):
                 if kind == REDRAW:
                     count = _redraw(problem, state, heat, group)
-                elif kind == PAIR_SWAP:
+                elif kind == ROTATION:
                     share = min(
                         1 - _FOCUS + per_load * load_at(state, group, at(state.slots, trx)), _MOST_FOCUS
                     )
-                    pairs = (int(pair_swaps * share) + rounding) // TRY
+                    tries = (int(rotations * share) + rounding) // TRY
                     chains = (int(chain_swaps * share) + rounding) // TRY
-                    count = _pair_swap(problem, state, heat, group, trx, pairs) if pairs else 0
+                    if tries and not is_listed:
+                        list_openings(problem, state, heat, group)
+                        is_listed = True
+                    count = rotate(problem, state, heat, group, trx, tries) if tries else 0
                 else:
                     count, chains = _chain_swap(problem, state, heat, group, trx), chains - 1
                 _make(problem, state, heat, kind, count)
-                kind, trx = (CHAIN_SWAP, trx) if chains else (PAIR_SWAP, trx + 1)
+                if (kind == REDRAW) & ((count > 0) | only_redraws):
+                    break
+                kind, trx = (CHAIN_SWAP, trx) if chains else (ROTATION, trx + 1)
     _catch_up(problem, state, heat)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapflow.solvers.anneal.heat import CHAIN_SWAP, PAIR_SWAP, REDRAW
+from fapflow.solvers.anneal.heat import CHAIN_SWAP, ROTATION, REDRAW
 from fapflow.solvers.anneal.pilot import Pilot
 from fapflow.solvers.anneal.step import Climate
 from fapflow.solvers.kernel.problem import MAX_TEMPERATURE
@@ -36,7 +36,7 @@ _RISE, _LATE_RISE = 160, 1000
 _SMALL = 0.5
 _COLDER_STARTS = 0.3, 0.1, 0.03, 0.01
 # Pair and chain swaps per group and sweep: where one moves as much as a redraw does, and at most.
-_PAIRS, _CHAINS = 22, 3
+_ROTATIONS, _CHAINS = 22, 3
 _MOST_SWAPS, _MOST_REGIONAL_SWAPS = (12, 4), (12, 1.2)
 
 
@@ -103,6 +103,6 @@ def move_mix(
         return float(np.clip((before + factor * math.sqrt(worth)) / 2, most / 32, most))
 
     pairs, chains = _MOST_REGIONAL_SWAPS if is_regional else _MOST_SWAPS
-    return tries(PAIR_SWAP, climate.pair_swaps, _PAIRS, pairs), tries(
+    return tries(ROTATION, climate.rotations, _ROTATIONS, pairs), tries(
         CHAIN_SWAP, climate.chain_swaps, _CHAINS, chains
     )

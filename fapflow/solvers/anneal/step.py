@@ -28,7 +28,7 @@ class Climate(NamedTuple):
     # What a penalty is multiplied by per sweep while its rule is broken, as a logarithm.
     rise: float
     # Tries per group and sweep.
-    pair_swaps: float
+    rotations: float
     chain_swaps: float
     price: int  # of a change
     # What the temperature is multiplied by in the course of a step.
@@ -74,7 +74,7 @@ def run_step(problem: Problem, step: Step) -> Stepped:
     state = new_state(problem, step.replica.slots, step.seed, penalty)
     heat = new_heat(problem, state, climate.temperature)
     per_trx = TRY * groups / len(state.slots)
-    tries = math.ceil(climate.pair_swaps * per_trx), math.ceil(climate.chain_swaps * per_trx)
+    tries = math.ceil(climate.rotations * per_trx), math.ceil(climate.chain_swaps * per_trx)
     # A small plan changes altogether within a few sweeps, so it is looked at more often.
     between_looks = min(1 + groups // 10, _MOST_SWEEPS_BETWEEN_LOOKS)
     lowest, record = state.slots.copy(), np.array([math.inf, math.inf, 0])
@@ -105,7 +105,7 @@ def _simmer(
     heat: Heat,
     sweeps: int,
     between_looks: int,
-    pair_swaps: int,
+    rotations: int,
     chain_swaps: int,
     rise: float,
     lowest: Int32s,
@@ -114,7 +114,7 @@ def _simmer(
     """`record` holds the broken rules and the energy of `lowest`, and the energy summed over sweeps."""
     for done in range(0, sweeps, between_looks):
         count = min(between_looks, sweeps - done)
-        sweep(problem, state, heat, count, pair_swaps, chain_swaps)
+        sweep(problem, state, heat, count, rotations, chain_swaps)
         energy = plan_energy(problem, state)
         broken = raise_penalties(problem, state, heat, math.exp(rise * count))
         record[2] += energy * count

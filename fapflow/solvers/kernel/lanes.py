@@ -119,6 +119,16 @@ def shifted(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def shifted_in_half(_: Any, lanes: Any) -> Any:
+    """As `shifted` for the first four lanes. A shift across the middle takes several times as long."""
+
+    def generate(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _shuffle(builder, values[0], _VECTOR(None), [LANES, 0, 1, 2, LANES, 4, 5, 6])
+
+    return _lanes(_lanes), generate
+
+
+@intrinsic
 def add_around(_: Any, array: Any, index: Any, pairs: Any, pair: Any, sign: Any) -> Any:
     """With (centre, side) = sign × pairs[pair], add side, centre, side around flat `index` at once."""
 

@@ -19,6 +19,7 @@ class State(NamedTuple):
     weight: Int32s  # [edge, 2]: the edge's cost plus its penalty
     penalty: Int32s  # [edge]
     is_wide: Int32s  # [group]: whether one of its rules reaches past the adjacent slots
+    reach: Int32s  # [group, 2]: its first allowed slot, and the one after its last
     random: Int64s  # [1]
     # Scratch space of `best_set`.
     energy: Int32s
@@ -39,6 +40,7 @@ def new_state(
         weight=problem.cost.copy(),
         penalty=np.full_like(problem.separation, problem.penalty) if penalty is None else penalty.copy(),
         is_wide=np.zeros_like(problem.spacing),
+        reach=np.empty((len(problem.spacing), 2), np.int32),
         random=np.array([seed], np.int64),
         energy=np.empty(width, np.int32),
         cheapest=np.empty((width, LANES), np.int32),
@@ -212,23 +214,31 @@ def best_set(problem: Problem, state: State, group: int, noise: Int32s, offset: 
 
     # The usual spacings read the earlier rows from registers: through memory takes twice as long.
     one_back = two_back = three_back = barred
-    if spacing == 2:
-        for slot in range(width):
+    low, high = at(state.reach, 2 * group), at(state.reach, 2 * group + 1)
+    number, one = lanes.filled(low), lanes.filled(1)
+    if spacing == 2 and size <= LANES // 2:
+        for slot in range(low, high):
+            extended = lanes.plus(lanes.shifted_in_half(two_back), lanes.filled(at(energy, slot)))
+            end, number = lanes.where_lower(extended, one_back, number, end), lanes.plus(number, one)
+            two_back, one_back = one_back, lanes.lower(one_back, extended)
+            lanes.write(ends, slot * LANES, end)
+    elif spacing == 2:
+        for slot in range(low, high):
             extended = lanes.plus(lanes.shifted(two_back), lanes.filled(at(energy, slot)))
-            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
+            end, number = lanes.where_lower(extended, one_back, number, end), lanes.plus(number, one)
             two_back, one_back = one_back, lanes.lower(one_back, extended)
             lanes.write(ends, slot * LANES, end)
     elif spacing == 3:
-        for slot in range(width):
+        for slot in range(low, high):
             extended = lanes.plus(lanes.shifted(three_back), lanes.filled(at(energy, slot)))
-            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
+            end, number = lanes.where_lower(extended, one_back, number, end), lanes.plus(number, one)
             three_back, two_back, one_back = two_back, one_back, lanes.lower(one_back, extended)
             lanes.write(ends, slot * LANES, end)
     else:
-        for slot in range(width):
-            before = lanes.read(cheapest, (slot - spacing) * LANES) if slot >= spacing else barred
+        for slot in range(low, high):
+            before = lanes.read(cheapest, (slot - spacing) * LANES) if slot - spacing >= low else barred
             extended = lanes.plus(lanes.shifted(before), lanes.filled(at(energy, slot)))
-            end = lanes.where_lower(extended, one_back, lanes.filled(slot), end)
+            end, number = lanes.where_lower(extended, one_back, number, end), lanes.plus(number, one)
             one_back = lanes.lower(one_back, extended)
             lanes.write(cheapest, slot * LANES, one_back)
             lanes.write(ends, slot * LANES, end)
@@ -240,7 +250,7 @@ def best_set(problem: Problem, state: State, group: int, noise: Int32s, offset: 
     lanes.write(cheapest, 0, one_back)
     if at(cheapest, size - 1) >= min(current, BARRED):
         return False
-    slot = width - 1
+    slot = high - 1
     while size:
         size -= 1
         slot = at(ends, slot * LANES + size)
@@ -274,7 +284,15 @@ def charge_changes(problem: Problem, state: State, amount: int) -> None:
 
 @kernel
 def _weigh(problem: Problem, state: State) -> None:
+    width = state.load.shape[1]
     for group in range(len(problem.spacing)):
+        low, high = 0, width
+        while low < high - 1 and at(problem.fixed_load, group * width + low) >= BARRED:
+            low += 1
+        while low < high - 1 and at(problem.fixed_load, group * width + high - 1) >= BARRED:
+            high -= 1
+        put(state.reach, 2 * group, low)
+        put(state.reach, 2 * group + 1, high)
         for edge in range(problem.first_edge[group], problem.first_edge[group + 1]):
             separation = problem.separation[edge]
             if not separation:
