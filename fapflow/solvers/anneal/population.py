@@ -18,7 +18,7 @@ from fapflow.solvers.search import Search
 # A cycle has at least this many temperatures, where its sweeps allow.
 _ROUNDS = 40
 # Setting a step up costs some sweeps, and cutting out a region more.
-_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 60
+_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 30
 # A step's work under an iteration budget, in group visits: about a tenth of a second.
 _STEP_VISITS = 200_000
 
@@ -41,20 +41,20 @@ class Cooling:
             new_replica(problem, starts[i % len(starts)], cycle.course[0][1], problem.change_cost)
             for i in range(cycle.replicas)
         ]
-        budget, mix, warmer, progress = self._step_budget(), (2.0, 0.5), cycle.course[0][1], 0.0
+        (rounds, budget), mix, warmer = self._pace(), (2.0, 0.5), cycle.course[0][1]
         # Harvesting costs some tens of sweeps, and on a large network it leaves the other workers idle.
         harvest_gap = min(
             max(1000 if self.waves else 200, cycle.sweeps * cycle.replicas / workers / 20), 2000
         )
         first, harvest_at, steps = search.fraction, search.iterations + harvest_gap, []
         while search.fraction < cycle.until:
-            before, progress = progress, (search.fraction - first) / (cycle.until - first)
+            progress = (search.fraction - first) / (cycle.until - first)
             climate = climate_at(cycle, progress, search, mix)
             if self.waves:
                 # Rounds are few here, so the temperature also falls within each.
-                ahead = temperature_at(cycle, 2 * progress - before, search)
-                climate = climate._replace(fall=ahead / climate.temperature)
-                steps = [self.waves.step(replicas[0], climate, budget)]
+                ahead = min(1, (round(progress * rounds) + 1) / rounds)
+                climate = climate._replace(fall=temperature_at(cycle, ahead, search) / climate.temperature)
+                steps = [self.waves.step(replicas[0], climate, first + ahead * (cycle.until - first))]
             else:
                 tasks = [Step(replica, climate, budget, search.seed()) for replica in replicas]
                 steps = search.run(run_step, problem, tasks)
@@ -73,15 +73,18 @@ class Cooling:
                 self._harvest([step.lowest for step in steps[:workers]], fuses=progress > 0.5)
         return [step.lowest for step in steps]
 
-    def _step_budget(self) -> Budget:
+    def _pace(self) -> tuple[int, Budget]:
+        """The number of rounds, and the budget of each step in them."""
         search, cycle = self.search, self.cycle
         rounds = np.clip(cycle.sweeps / (_SWEEPS_PER_REGION if self.waves else _SWEEPS_PER_STEP), 6, _ROUNDS)
         if not search.budget.seconds:
             most = _STEP_VISITS / min(len(search.problem.spacing), MAX_REGION)
-            return Budget(iterations=math.ceil(min(cycle.sweeps / rounds, most)))
-        steps = rounds * (self.waves.regions if self.waves else cycle.replicas) / search.runner.slots
-        seconds = search.budget.seconds * max(cycle.until - search.fraction, 1e-6)
-        return Budget(seconds=min(seconds / steps, search.runner.task_seconds))
+            sweeps = math.ceil(min(cycle.sweeps / rounds, most))
+            return math.ceil(cycle.sweeps / sweeps), Budget(iterations=sweeps)
+        turns = (self.waves.regions if self.waves else cycle.replicas) / search.runner.slots
+        seconds = search.budget.seconds * max(cycle.until - search.fraction, 1e-6) / turns
+        count = math.ceil(max(rounds, seconds / search.runner.task_seconds))
+        return count, Budget(seconds=seconds / count)
 
     def _harvest(self, plans: list[Int32s], fuses: bool) -> None:
         """Take warm plans down to their local optima, and keep whatever in them beats the best plan."""

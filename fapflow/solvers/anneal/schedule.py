@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapflow.solvers.anneal.heat import CHAIN_SWAP, ROTATION, REDRAW
+from fapflow.solvers.anneal.heat import CHAIN_SWAP, REDRAW, ROTATION
 from fapflow.solvers.anneal.pilot import Pilot
 from fapflow.solvers.anneal.step import Climate
 from fapflow.solvers.kernel.problem import MAX_TEMPERATURE

@@ -47,11 +47,12 @@ class Waves:
     def next_groups(self) -> list[list[Int32s]]:
         return [[region.groups for region in wave] for wave in self.next_partition()]
 
-    def step(self, replica: Replica, climate: Climate, budget: Budget) -> Stepped:
-        """Step every region of `replica`, in place, with `budget` each."""
-        search, problem = self.search, self.search.problem
-        steps = []
-        for wave in self.next_partition():
+    def step(self, replica: Replica, climate: Climate, until: float) -> Stepped:
+        """Step every region of `replica`, in place, so that the round ends at this share of the budget."""
+        search, problem, waves = self.search, self.search.problem, self.next_partition()
+        turns, steps = [math.ceil(len(wave) / search.runner.slots) for wave in waves], []
+        for index, wave in enumerate(waves):
+            budget = self._step_budget(until, sum(turns[index:]))
             tasks = [
                 (groups, Step(Replica(replica.slots, replica.penalty[rules]), climate, budget, search.seed()))
                 for groups, rules in wave
@@ -70,6 +71,13 @@ class Waves:
             mean_energy=0,
             mobility=tuple(np.mean([step.mobility for step in steps], axis=0)),
         )
+
+    def _step_budget(self, until: float, turns: int) -> Budget:
+        """Time is dealt out anew for each wave, or the last round would leave some regions warm."""
+        whole, left = self.search.budget, until - self.search.fraction
+        if whole.seconds:
+            return Budget(seconds=max(left * whole.seconds / turns, 1e-6))
+        return Budget(iterations=max(1, round(left * (whole.iterations or 1))))
 
 
 def _cut(problem: Problem, task: tuple[int, int, int]) -> list[list[Region]]:
