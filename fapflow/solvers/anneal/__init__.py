@@ -1,1 +1,1 @@
-"""The default solver: annealing, then reheating regions and keeping what got better."""
+"""The default solver: population annealing, region by region on a large network."""

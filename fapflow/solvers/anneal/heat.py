@@ -36,7 +36,7 @@ _GUMBEL = np.log(_EXPONENTIAL / _EXPONENTIAL.min())
 class Heat(NamedTuple):
     temperature: Int32s  # [1]
     noise: Int32s  # added to the loads in a redraw
-    allowance: Int32s  # the largest rise that a swap may cost (Metropolis)
+    allowance: Int32s  # the largest rise that a rotation or a chain swap may cost (Metropolis)
     holders: Int32s  # [slot, word]: a bit for each group on the slot
     ties: Int32s  # [group, word]: a bit for each group tied to it
     tie_count: Int32s  # [group]

@@ -35,9 +35,10 @@ _RISE, _LATE_RISE = 160, 1000
 # A small network has time left for reheats from colder starts, at these shares of its freezing point.
 _SMALL = 0.5
 _COLDER_STARTS = 0.3, 0.1, 0.03, 0.01
-# Pair and chain swaps per group and sweep: where one moves as much as a redraw does, and at most.
-_ROTATIONS, _CHAINS = 22, 3
-_MOST_SWAPS, _MOST_REGIONAL_SWAPS = (12, 4), (12, 1.2)
+# Tries of rotations and chain swaps per group and sweep: where one moves as much as a redraw does, and at
+# most. A large network gets too few sweeps for chains to pay.
+_ROTATIONS, _CHAIN_SWAPS = 22, 3
+_MOST_TRIES, _MOST_REGIONAL_TRIES = (12, 4), (8, 0.1)
 
 
 class Cycle(NamedTuple):
@@ -95,14 +96,15 @@ def climate_at(cycle: Cycle, progress: float, search: Search, mix: tuple[float, 
 def move_mix(
     climate: Climate, mobilities: list[tuple[float, ...]], is_regional: bool = False
 ) -> tuple[float, float]:
-    """The next tries of each swap. They pay where they move groups that redraws leave frozen."""
+    """The next tries of rotations and chain swaps. They pay where they move groups that redraws leave frozen."""
     mobility = np.mean(mobilities, axis=0)
 
     def tries(kind: int, before: float, factor: float, most: float) -> float:
         worth = mobility[kind] / before / max(mobility[REDRAW], 1e-3)
         return float(np.clip((before + factor * math.sqrt(worth)) / 2, most / 32, most))
 
-    pairs, chains = _MOST_REGIONAL_SWAPS if is_regional else _MOST_SWAPS
-    return tries(ROTATION, climate.rotations, _ROTATIONS, pairs), tries(
-        CHAIN_SWAP, climate.chain_swaps, _CHAINS, chains
+    most_rotations, most_chain_swaps = _MOST_REGIONAL_TRIES if is_regional else _MOST_TRIES
+    return (
+        tries(ROTATION, climate.rotations, _ROTATIONS, most_rotations),
+        tries(CHAIN_SWAP, climate.chain_swaps, _CHAIN_SWAPS, most_chain_swaps),
     )
