@@ -18,7 +18,7 @@ from fapflow.solvers.search import Search
 # A cycle has at least this many temperatures, where its sweeps allow.
 _ROUNDS = 40
 # Setting a step up costs some sweeps, and cutting out a region more.
-_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 30
+_SWEEPS_PER_STEP, _SWEEPS_PER_REGION = 20, 60
 # A step's work under an iteration budget, in group visits: about a tenth of a second.
 _STEP_VISITS = 200_000
 

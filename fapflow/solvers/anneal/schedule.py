@@ -96,7 +96,7 @@ def climate_at(cycle: Cycle, progress: float, search: Search, mix: tuple[float, 
 def move_mix(
     climate: Climate, mobilities: list[tuple[float, ...]], is_regional: bool = False
 ) -> tuple[float, float]:
-    """The next tries of rotations and chain swaps. They pay where they move groups that redraws leave frozen."""
+    """The next tries of rotations and chain swaps, which pay where redraws leave groups frozen."""
     mobility = np.mean(mobilities, axis=0)
 
     def tries(kind: int, before: float, factor: float, most: float) -> float:

@@ -15,8 +15,8 @@ from fapflow.solvers.search import Search
 
 # Rounds take these many partitions in turn, so that the borders move.
 _PARTITIONS = 4
-# Smaller regions are mostly border; larger ones outgrow the processor's cache.
-_SMALLEST, _LARGEST = 200, MAX_REGION * 2 // 3
+# Smaller regions are mostly border.
+_SMALLEST = 200
 _REGIONS_PER_WORKER, _LEAST_WAVES = 6, 8
 
 
@@ -30,7 +30,7 @@ class Waves:
         self.search = search
         groups, workers = len(search.problem.spacing), search.runner.slots
         wanted = min(_REGIONS_PER_WORKER * workers, groups // _SMALLEST) if workers > 1 else 1
-        self.regions = max(wanted, math.ceil(groups / _LARGEST))
+        self.regions = max(wanted, math.ceil(groups / MAX_REGION))
         # Equal, since each gets the same time.
         self.size = math.ceil(groups / self.regions)
         # A wave that is a multiple of the workers leaves none idle. Small ones are easy to fill.

@@ -1,0 +1,38 @@
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fapflow.model.prepared import Prepared
+from fapflow.planning.encoding import encode
+from fapflow.simulation.folder import generate_network
+from fapflow.solvers.anneal import waves
+from fapflow.solvers.anneal.step import Climate, new_replica, run_step
+from fapflow.solvers.budget import Budget
+from fapflow.solvers.kernel.local_search import complete
+from fapflow.solvers.runners.threads import Runner
+from fapflow.solvers.search import Search
+
+
+class Clocked(Search):
+    seconds = 0.0
+
+
+def test_the_last_round_reaches_every_region_though_each_overruns(monkeypatch):
+    problem = encode(Prepared(generate_network(60, 1))).problem
+    slots, overrun, stepped = complete(problem, np.full(len(problem.live), -1, np.int32)), 0.2, []
+
+    def slow_step(part, step):
+        search.seconds += step.budget.seconds + overrun
+        stepped.append(len(part.spacing))
+        return run_step(part, replace(step, budget=Budget(iterations=1)))
+
+    monkeypatch.setattr(waves, "MAX_REGION", 12)
+    monkeypatch.setattr(waves, "run_step", slow_step)
+    with closing(Runner(1)) as runner:
+        search = Clocked(problem, slots, Budget(seconds=10), runner, np.random.default_rng(0))
+        waves.Waves(search).step(new_replica(problem, slots, 100), Climate(100, 0, 1, 1, 0), until=1)
+    assert len(stepped) >= 10
+    assert sum(stepped) == len(problem.spacing)
+    assert search.seconds == pytest.approx(10 + overrun)
