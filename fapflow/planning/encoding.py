@@ -13,6 +13,7 @@ from fapflow.network.network import Network
 from fapflow.planning.edges import GROUPS_AT_ONCE, Edges, group_edges
 from fapflow.planning.groups import grouped_trxs, groups_of
 from fapflow.planning.heavy import tamed
+from fapflow.planning.pools import without_idle_edges
 from fapflow.radio.channels import position
 from fapflow.solvers.kernel.lanes import LANES
 from fapflow.solvers.kernel.problem import (
@@ -122,6 +123,7 @@ def encode(
         change_cost=int(min(np.ceil(change_cost / unit), MAX_CHANGE_COST)),
     )
     problem, free_trxs, free_edges = restrict(whole, live, np.flatnonzero(is_free).astype(np.int32))
+    problem, free_edges = without_idle_edges(problem, free_edges)
     free = trxs[free_trxs].select("trx", pl.col("group").rle_id(), "kind", "current_channel")
     site = groups.filter(~pl.col("locked"))["site_id"].rank("dense").to_numpy().astype(np.int32) - 1
     guide = Guide(unit, site, suffered.take(free_edges, axis=0))
