@@ -8,12 +8,12 @@ import numpy as np
 from fapflow.solvers.anneal.fusion import fuse
 from fapflow.solvers.anneal.heat import MAX_REGION
 from fapflow.solvers.anneal.schedule import Cycle, climate_at, move_mix, temperature_at
-from fapflow.solvers.anneal.step import Step, Stepped, new_replica, run_step
+from fapflow.solvers.anneal.step import Replica, Step, Stepped, new_replica, run_step
 from fapflow.solvers.anneal.waves import Waves
 from fapflow.solvers.budget import Budget
 from fapflow.solvers.kernel.local_search import polish
 from fapflow.solvers.kernel.problem import Int32s, Problem
-from fapflow.solvers.search import Search
+from fapflow.solvers.search import Finished, Search
 
 # A cycle has at least this many temperatures, where its sweeps allow.
 _ROUNDS = 40
@@ -31,16 +31,22 @@ class Cooling:
 
     def run(self, starts: list[Int32s]) -> list[Int32s]:
         """Cool copies of `starts`. Returns the last plans, best first."""
-        search, cycle, problem, workers = (
-            self.search,
-            self.cycle,
-            self.search.problem,
-            self.search.runner.slots,
-        )
+        cycle, problem = self.cycle, self.search.problem
         replicas = [
             new_replica(problem, starts[i % len(starts)], cycle.course[0][1], problem.change_cost)
             for i in range(cycle.replicas)
         ]
+        try:
+            return self._cool(replicas)
+        except (Finished, KeyboardInterrupt):
+            # A large network's one plan is seldom harvested, so minutes of its cooling would be lost.
+            if self.waves:
+                self.search.offer(polish(problem, replicas[0].slots))
+            raise
+
+    def _cool(self, replicas: list[Replica]) -> list[Int32s]:
+        search, cycle = self.search, self.cycle
+        problem, workers = search.problem, search.runner.slots
         (rounds, budget), mix, warmer = self._pace(), (2.0, 0.5), cycle.course[0][1]
         # Harvesting costs some tens of sweeps, and on a large network it leaves the other workers idle.
         harvest_gap = min(
