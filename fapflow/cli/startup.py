@@ -1,6 +1,7 @@
 """Makes loading the libraries cheaper: on a small network that is most of a command's time."""
 
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,9 @@ class _Absent:
 @contextmanager
 def loading_libraries() -> Iterator[None]:
     """For imports. They make a million lasting objects, which the collector would look at again and again."""
+    # polars reads this as it loads, and on Linux then asks for huge pages. That spares a national network
+    # two million page faults.
+    os.environ.setdefault("POLARS_THP", "1")
     gc.disable()
     try:
         _import_pandera()

@@ -22,6 +22,8 @@ MAX_TABLE_BYTES = 12_000_000
 # For the tables and the map. With plotly's 5 MB, the file stays under 20 MB.
 MAX_DATA_BYTES = 14_500_000
 _LEAST_TABLE_BYTES = 2_000_000
+# In last digits, and the size below which a scaled value is exact to far less than that.
+_HALFWAY, _LARGE = 0.01, 1e6
 _SCRIPTS = (
     "page.js",
     "table_filter.js",
@@ -112,11 +114,19 @@ def _cells(texts: pl.DataFrame) -> _Cells:
 
 def _texts(column: pl.Series, decimals: int) -> pl.Series:
     if column.dtype.is_float():
-        texts = [None if value is None else f"{value:z,.{decimals}f}" for value in column.fill_nan(None)]
-        column = pl.Series(column.name, texts, pl.String)
+        column = _figures(column.cast(pl.Float64).fill_nan(None), decimals)
     elif column.dtype == pl.Boolean:
         column = column.replace_strict({True: "yes", False: "no"}, return_dtype=pl.String)
     return column.cast(pl.String).fill_null("")
+
+
+def _figures(column: pl.Series, decimals: int) -> pl.Series:
+    """Once rounded, a long column has few values to format. Python decides those that are all but halfway."""
+    is_clear = ((column * 10.0**decimals) % 1 - 0.5).abs() > _HALFWAY
+    rounded = column.round(decimals).zip_with(is_clear & (column.abs() < _LARGE), column)
+    values = rounded.drop_nulls().unique()
+    texts = pl.Series([f"{value:z,.{decimals}f}" for value in values], dtype=pl.String)
+    return rounded.replace_strict(values, texts, default=None, return_dtype=pl.String)
 
 
 def _as_json(frame: pl.DataFrame) -> str:

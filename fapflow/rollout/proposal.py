@@ -1,5 +1,6 @@
 """A plan as it is handed over: its verdict, its summary and its files."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -57,9 +58,11 @@ class Proposal:
     @cached_property
     def assessment(self) -> Assessment:
         found = assess(self.prepared, self.best.evaluation)
-        return replace(
-            found, batches=split_into_batches(self.prepared, found.evaluation, found.qos.below_threshold)
-        )
+        with ThreadPoolExecutor(1) as pool:
+            # The files need it next, and the batches leave a core idle. `prepared` keeps it.
+            pool.submit(audit_neighbours, self.prepared)
+            batches = split_into_batches(self.prepared, found.evaluation, found.qos.below_threshold)
+        return replace(found, batches=batches)
 
     @property
     def batches(self) -> Batches:
@@ -101,17 +104,22 @@ class Proposal:
     def write(self, folder: Path) -> None:
         """Write all of FILES but the summary, which whoever publishes them adds last."""
         plan = self.batches.plan
-        stamp = parquet_stamp(self.network) | {"deployable": str(self.deployable).lower()}
-        write_parquet(plan, folder / PLAN_PARQUET, stamp)
-        write_parquet(self.assessment.qos.sectors, folder / SECTOR_QOS, stamp)
-        write_csv(plan, folder / PLAN_CSV)
-        write_csv(self.batches.change_list(), folder / CHANGES)
-        write_csv(audit_neighbours(self.prepared).table, folder / NEIGHBOURS)
-        self.write_report(folder)
+        with ThreadPoolExecutor(1) as pool:
+            tables = pool.submit(self._write_tables, folder)
+            self.write_report(folder)
+            tables.result()
         if self.with_exports:
             export_unattended(
                 self.network, replace(self.best.evaluation, plan=plan), folder, self.assessment.qos
             )
+
+    def _write_tables(self, folder: Path) -> None:
+        stamp = parquet_stamp(self.network) | {"deployable": str(self.deployable).lower()}
+        write_parquet(self.batches.plan, folder / PLAN_PARQUET, stamp)
+        write_parquet(self.assessment.qos.sectors, folder / SECTOR_QOS, stamp)
+        write_csv(self.batches.plan, folder / PLAN_CSV)
+        write_csv(self.batches.change_list(), folder / CHANGES)
+        write_csv(audit_neighbours(self.prepared).table, folder / NEIGHBOURS)
 
     def write_report(self, folder: Path) -> None:
         page = render_report(

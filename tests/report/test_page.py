@@ -1,3 +1,4 @@
+import math
 import random
 
 import polars as pl
@@ -34,6 +35,22 @@ def test_a_table_pages_sorts_and_filters(opened):
         assert [row[0] for row in table_rows(page, "Costs")] == ["S3", *(f"S{n}" for n in range(30, 40))]
         table.get_by_label("Filter").fill("s3 nothing")
         assert table.locator("output").inner_text() == "0 of 0, filtered from 40"
+
+
+@pytest.mark.parametrize("decimals", range(4))
+def test_figures_are_rounded_as_in_the_text_around_them(decimals):
+    draw = random.Random(decimals)
+    values = [0.0, -0.0, -1e-9, 2.675, 0.125, 1e300, -math.inf, math.inf]
+    values += [(draw.randint(-(10**5), 10**5) + 0.5) / 10**decimals for _ in range(500)]
+    values += [draw.gauss(0, 1) * 10 ** draw.randint(-4, 17) for _ in range(500)]
+    shown = page_module._texts(pl.Series("Cost", [*values, None, math.nan]), decimals)
+    assert shown.to_list() == [*(f"{value:z,.{decimals}f}" for value in values), "", ""]
+    assert shown.name == "Cost"
+    for count in 0, 2:
+        assert (
+            page_module._texts(pl.Series([None] * count, dtype=pl.Float32), decimals).to_list()
+            == [""] * count
+        )
 
 
 def test_the_first_rows_show_without_javascript(browser):
