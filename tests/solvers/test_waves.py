@@ -46,6 +46,17 @@ def test_the_last_round_reaches_every_region_though_each_overruns(monkeypatch, t
     assert search.seconds == pytest.approx(10 + overrun)
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_round_takes_its_share_of_all_workers_iterations(town, workers):
+    problem, slots = town
+    with closing(Runner(workers)) as runner:
+        search = Search(problem, slots, Budget(iterations=100), runner, np.random.default_rng(0))
+        stepped = waves.Waves(search).step(
+            new_replica(problem, slots, 100), Climate(100, 0, 1, 1, 0), until=0.25
+        )
+    assert stepped.sweeps == 25 * workers
+
+
 @pytest.mark.parametrize("ending", [Finished, KeyboardInterrupt])
 def test_a_cooling_that_is_cut_short_keeps_what_it_has_gained(town, ending):
     def stop_late(search):

@@ -77,7 +77,8 @@ class Waves:
         whole, left = self.search.budget, until - self.search.fraction
         if whole.seconds:
             return Budget(seconds=max(left * whole.seconds / turns, 1e-6))
-        return Budget(iterations=max(1, round(left * (whole.iterations or 1))))
+        # Iterations are per worker, and the workers share a sweep's regions.
+        return Budget(iterations=max(1, round(left * (whole.iterations or 1) * self.search.runner.slots)))
 
 
 def _cut(problem: Problem, task: tuple[int, int, int]) -> list[list[Region]]:
