@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
-from statistics import geometric_mean, mean
+from statistics import geometric_mean, mean, stdev
 
 import polars as pl
 
@@ -26,6 +26,8 @@ SPEED_UP = 5
 # The baseline's mean on Denver after 10 s.
 DENVER_IN_A_SECOND = 84_455
 MEAN_RATIO, SIEMENS2 = 0.90, 15.95
+# By two seeds, one of six networks often seems worse by chance. Such a network is judged by this many.
+SEEDS_TO_CONFIRM = 8
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,17 @@ class Races:
                 f"{SIEMENS2}",
                 ours < SIEMENS2,
             )
-        worse = [name for name, (new, old, _) in runs.items() if _is_worse(new, old)]
+        worse = [name for name, (new, old, _) in runs.items() if self._stays_worse(name, seconds, new, old)]
         yield "Worse than the release beyond the seeds' spread", ", ".join(worse) or "none", "none", not worse
+
+    def _stays_worse(self, name: str, seconds: float, new: list[Score], old: list[Score]) -> bool:
+        seeds = range(len(new) + 1, SEEDS_TO_CONFIRM + 1)
+        if seeds and _is_worse(new, old):
+            more_new, more_old = self._race(name, self._trees(name), seconds, seeds)
+            new, old = new + more_new, old + more_old
+            _header(f"{name} with more seeds: fapflow", "Release")
+            _print(_runs(new), _runs(old))
+        return _is_worse(new, old)
 
     def _trees(self, name: str) -> list[Callable[[float, int], pl.DataFrame]]:
         """The checkout's and the release's way to plan a public network, each from its own import."""
@@ -127,8 +138,8 @@ class Races:
 
 
 def _is_worse(new: list[Score], old: list[Score]) -> bool:
-    """Whether the means differ by more than the wider of the two ranges."""
-    spread = max(max(side)[0] - min(side)[0] for side in (new, old))
+    """Whether the means differ by more than the release's standard deviation."""
+    spread = stdev(interference for interference, _ in old) if len(old) > 1 else 0
     return _mean(new) > _mean(old) + spread or (_are_sound(old) and not _are_sound(new))
 
 

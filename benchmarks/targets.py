@@ -1,4 +1,4 @@
-"""Prints each speed target beside its measured figure. It takes about 25 minutes on two quiet cores.
+"""Prints each speed target beside its measured figure. It takes about half an hour on two quiet cores.
 
 python -m benchmarks.targets [--rows large short public overhead scale] [--seeds 3] [--seconds 10]
 """
