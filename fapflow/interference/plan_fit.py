@@ -24,6 +24,8 @@ _EVERYONE = -1
 _ENOUGH = 20
 # A sector on air is named in several times as many reports as it serves. Below this share, it is silent.
 _SILENT = 0.02
+# Below this share, what is heard may be a far cell with the same beacon.
+_LOUD = 0.5
 # A sector's calls are off its plan from this share on.
 _STRAY_CALLS = 0.1
 # With this share of its successor's reports, a beacon or a channel is gone.
@@ -185,8 +187,12 @@ class Fit:
         is_enough = 2 * theirs >= _ENOUGH
         serves = pl.col("sector").is_in(self.served["sector"].unique().implode())
         beacons = self._beacon_votes(plan, rival).group_by(_SECTOR).sum()
-        evidence = [beacons.with_columns(is_clear=ours <= _GONE * theirs), self._call_votes(plan, rival)]
-        rows = pl.concat(evidence).with_columns(pl.col("is_clear") & is_enough & serves)
+        is_loud = theirs >= _LOUD * pl.col("served").fill_null(0)
+        beacons = beacons.join(self.served, on=_SECTOR, how="left").select(
+            *_SECTOR, ours, theirs, is_clear=is_loud & (ours <= _GONE * theirs)
+        )
+        rows = pl.concat([beacons, self._call_votes(plan, rival)])
+        rows = rows.with_columns(pl.col("is_clear") & is_enough & serves)
         sums = rows.group_by(_SECTOR).agg(ours.sum(), theirs.sum(), pl.col("is_clear").any())
         return sums.select(
             *_SECTOR, "is_clear", share=pl.when(is_enough).then(theirs / (ours + theirs)).otherwise(0.0)

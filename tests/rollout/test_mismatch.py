@@ -81,6 +81,29 @@ def test_beacons_alone_tell_a_first_batch_that_was_copied_by_hand(city, plan, fi
     assert f"from before the plan in {plan.parent}" in found.message
 
 
+@pytest.mark.parametrize(("samples", "is_on_air"), [(15, False), (600, True)])
+def test_a_far_cell_is_not_taken_for_the_new_beacon_of_a_sector_that_few_hear(
+    city, plan, first_plan, samples, is_on_air
+):
+    bcchs = first_plan.filter(role="BCCH")
+    sector, bcch, bsic = bcchs.select("sector_id", "previous_channel", "previous_bsic").row(0)
+    free = min(set(range(64)) - set(bcchs["previous_bsic"]))
+    is_changed = pl.col("sector_id") == sector
+    first_plan.with_columns(
+        channel="previous_channel",
+        bsic=pl.when(is_changed).then(free).otherwise("previous_bsic"),
+        batch=pl.when(is_changed).then(1),
+    ).write_parquet(plan)
+    path = city.folder / "measurements/reports.csv"
+    reports, names_it = pl.read_csv(path), (pl.col("bcch") == bcch) & (pl.col("bsic") == bsic)
+    renamed = reports.filter(names_it).sample(samples, seed=0).with_columns(bsic=pl.lit(free, pl.Int64))
+    pl.concat([reports.remove(names_it), renamed]).sort("report_id").write_csv(path)
+    if is_on_air:
+        assert "never accepted" in refusal(city.folder, out=plan.parent).message
+    else:
+        assert "plan_mismatch" not in codes(read_live_network(city.folder, out=plan.parent))
+
+
 def test_reports_that_come_late_stop_the_run_until_they_are_filed(city, plan, cli):
     accept(city.folder, plan, 1)
     city.report("late.csv", seed=5)
