@@ -39,6 +39,9 @@ _COLDER_STARTS = 0.3, 0.1, 0.03, 0.01
 # most. A large network gets too few sweeps for chains to pay.
 _ROTATIONS, _CHAIN_SWAPS = 22, 3
 _MOST_TRIES, _MOST_REGIONAL_TRIES = (12, 4), (8, 0.1)
+# Even a few rotations halve the sweeps, as their openings must be listed first. So they fade out where a try
+# moves less than this share of what a redraw does.
+_POOR_ROTATION = 0.05
 
 
 class Cycle(NamedTuple):
@@ -101,6 +104,8 @@ def move_mix(
 
     def tries(kind: int, before: float, factor: float, most: float) -> float:
         worth = mobility[kind] / before / max(mobility[REDRAW], 1e-3)
+        if kind == ROTATION:
+            factor *= min(1, worth / _POOR_ROTATION)
         return float(np.clip((before + factor * math.sqrt(worth)) / 2, most / 32, most))
 
     most_rotations, most_chain_swaps = _MOST_REGIONAL_TRIES if is_regional else _MOST_TRIES
