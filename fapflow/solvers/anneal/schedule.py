@@ -29,6 +29,9 @@ _MIDDLE, _WARM_SHARE = 0.2, 0.75
 _REGIONAL_COURSE = (0, 1), (0.2, 0.42), (0.83, 0.14)
 # In costs per TRX: little heat is left here.
 _COLD = 0.12
+# The lightest groups still move there. So a cycle gets there at this share, and then falls by this factor.
+# A large network has too few rounds to spare one.
+_COLD_AT, _LAST_FALL = 0.9, 8
 # The penalty of a rule that was broken all through a cycle would grow by e to this power. Towards the end,
 # and sooner while no plan keeps the rules, it grows faster.
 _RISE, _LATE_RISE = 160, 1000
@@ -52,6 +55,7 @@ class Cycle(NamedTuple):
     course: list[tuple[float, float]]
     # 1 keeps a population in thermal balance; less keeps it varied, more favours the best.
     selection: float
+    is_regional: bool
 
 
 def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[Cycle]:
@@ -78,14 +82,16 @@ def cycles(pilot: Pilot, share: float, workers: int, is_regional: bool) -> list[
         count = 1 if is_regional else workers * max(1, round(min(replicas, _MOST_REPLICAS) / workers))
         shape = _REGIONAL_COURSE if is_regional else ((0, heat), (_WARM_SHARE, min(_MIDDLE, heat / 2.5)))
         course = [(at, min(ratio * pilot.freezing_point, MAX_TEMPERATURE)) for at, ratio in shape]
-        planned.append(Cycle(round(until, 9), count, total * part / whole / count, course, selection))
+        sweeps = total * part / whole / count
+        planned.append(Cycle(round(until, 9), count, sweeps, course, selection, is_regional))
     return planned
 
 
 def temperature_at(cycle: Cycle, progress: float, search: Search) -> float:
     middle = cycle.course[-1][1]
     cold = np.clip(_COLD * search.best_score.cost / len(search.best), middle / 100, middle / 2)
-    shares, temperatures = zip(*cycle.course, (1, cold), strict=True)
+    end = [(1, cold)] if cycle.is_regional else [(_COLD_AT, cold), (1, cold / _LAST_FALL)]
+    shares, temperatures = zip(*cycle.course, *end, strict=True)
     return math.exp(np.interp(progress, shares, np.log(temperatures)))
 
 
